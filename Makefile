@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(shell find ipsolve formats -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+
+.PHONY: run test lint build bench fuzz clean
+
+run: build
+	$(BIN)/ipsolve instances/diet.mps
+
+test: build .venv/dev.stamp
+	$(BIN)/pytest
+
+# mypy needs the installed shape, in which formats/ lies inside the package.
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed
+	cp -rs $(CURDIR)/ipsolve build/typed/ipsolve && cp -rs $(CURDIR)/formats build/typed/ipsolve/formats
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p ipsolve
+
+# make bench FOLDERS="problems/netlib problems/sdplib"
+bench: build .venv/dev.stamp
+	$(BIN)/python -m benchmarks $(BENCH_FLAGS) $(FOLDERS)
+
+fuzz: .venv/dev.stamp
+	tests/fuzz/run
+
+build: .venv/build.stamp
+
+.venv/tools.stamp:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q --upgrade "setuptools>=77" "Cython>=3.1" "scipy>=1.13"
+	touch $@
+
+.venv/build.stamp: .venv/tools.stamp pyproject.toml setup.py $(KERNELS)
+	$(BIN)/pip install -q --no-build-isolation -e .
+	touch $@
+
+.venv/dev.stamp: pyproject.toml | .venv/build.stamp
+	$(BIN)/pip install -q --no-build-isolation -e ".[dev]"
+	touch $@
+
+clean:
+	rm -rf .venv build dist *.egg-info
+	find ipsolve formats -name '*.so' -delete

@@ -1,0 +1,1 @@
+"""Text in, text out: readers and writers of problems, solutions and logs."""

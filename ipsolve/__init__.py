@@ -1,0 +1,35 @@
+"""An interior-point solver for linear, quadratic, conic and semidefinite programs."""
+
+from importlib import import_module
+
+__version__ = "0.1.0"
+
+# The public names and their homes. They load on first use, so that `ipsolve --help` needs no NumPy.
+_HOMES = {
+    "Cone": "ipsolve.constraints",
+    "InputError": "ipsolve.errors",
+    "Problem": "ipsolve.problem",
+    "Result": "ipsolve.result",
+    "Status": "ipsolve.status",
+    "analytic_center": "ipsolve.centering",
+    "check": "ipsolve.checker",
+    "linprog": "ipsolve.scipy_linprog",
+    "minimize": "ipsolve.smooth",
+    "read": "ipsolve.formats.reading",
+    "solve": "ipsolve.driver",
+    "write": "ipsolve.formats.writing",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name == "models":
+        return import_module("ipsolve.models")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ipsolve' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_HOMES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

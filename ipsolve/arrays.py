@@ -1,0 +1,48 @@
+"""The array types that the package passes around, and conversions to them."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+Vector = NDArray[np.float64]
+Matrix = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Mask = NDArray[np.bool_]
+Sparse = sp.csc_array
+
+
+def as_vector(values: ArrayLike) -> Vector:
+    return np.ascontiguousarray(values, dtype=np.float64).reshape(-1)
+
+
+def as_indices(values: ArrayLike) -> Indices:
+    return np.ascontiguousarray(values, dtype=np.int32).reshape(-1)
+
+
+def as_sparse(matrix: Any) -> Sparse:
+    """A matrix by columns, with 32-bit sorted indices and no repeated entry. The argument is left as it was."""
+    if not (isinstance(matrix, Sparse) and matrix.dtype == np.float64):
+        matrix = Sparse(matrix if sp.issparse(matrix) else np.atleast_2d(matrix), dtype=np.float64)
+    if not matrix.has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+    if matrix.indices.dtype != np.int32 or matrix.indptr.dtype != np.int32:
+        matrix = Sparse((matrix.data, as_indices(matrix.indices), as_indices(matrix.indptr)), shape=matrix.shape)
+    return matrix
+
+
+def zero_matrix(rows: int, columns: int) -> Sparse:
+    return Sparse((np.empty(0), np.empty(0, np.int32), np.zeros(columns + 1, np.int32)), shape=(rows, columns))
+
+
+def starts_of(sizes: ArrayLike) -> Indices:
+    """Where each of several consecutive runs begins, and where the last one ends."""
+    return as_indices(np.concatenate(([0], np.cumsum(sizes))))
+
+
+def runs(starts: ArrayLike, sizes: ArrayLike) -> Indices:
+    """The ranges [start, start + size), one after another."""
+    ends = starts_of(sizes)
+    return as_indices(np.repeat(as_indices(starts) - ends[:-1], as_indices(sizes)) + np.arange(ends[-1]))

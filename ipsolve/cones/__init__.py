@@ -1,0 +1,1 @@
+"""A module per cone; one object covers all the cones of its kind."""

@@ -1,0 +1,1 @@
+"""The Newton systems of the standard form."""

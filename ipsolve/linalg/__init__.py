@@ -1,0 +1,1 @@
+"""Sparse and dense symmetric factorisation. Knows nothing of optimisation."""

@@ -1,0 +1,40 @@
+"""What a method hands back through the transforms to the checker."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ipsolve.arrays import Vector
+from ipsolve.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """Values and multipliers in a problem's own terms: a solution, or a certificate.
+
+    A multiplier is the rate at which the optimal value changes with its right-hand side. When minimising, y ≥ 0
+    at a row's lower bound, y over a row cone lies in the dual cone, and so do cone_duals and matrix_duals; when
+    maximising, their negatives do. The multipliers of the bounds follow from the rest, so they are not carried:
+
+        reduced costs = c + Px − (row gradients)'y − cone_duals − ⟨H_j, matrix_duals⟩
+
+    A certificate of primal infeasibility is in the multipliers, with the signs of a minimum whatever the sense.
+    A certificate of dual infeasibility is a ray in x and matrix_values.
+    """
+
+    x: Vector
+    y: Vector  # one for each row
+    cone_duals: Vector  # one for each member of variable_cones
+    matrix_values: Vector  # matrix_variables, flat
+    matrix_duals: Vector  # one matrix for each of matrix_inequalities, flat
+
+    @classmethod
+    def zero(cls, problem: Problem) -> Self:
+        return cls(
+            np.zeros(problem.variable_count),
+            np.zeros(problem.row_count),
+            np.zeros(len(problem.variable_cones.members)),
+            np.zeros(problem.matrix_variables.flat_starts[-1]),
+            np.zeros(problem.matrix_inequalities.flat_starts[-1]),
+        )

@@ -1,0 +1,1 @@
+"""Reversible transforms of a problem, each beside its undo."""

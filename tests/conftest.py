@@ -1,0 +1,19 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, max_examples=25, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def suites():
+    """The folder of public problem suites, each with a reference.csv."""
+    folder = os.environ.get("IPSOLVE_SUITES")
+    if not folder:
+        pytest.skip("IPSOLVE_SUITES does not name a folder of public problems")
+    return Path(folder)

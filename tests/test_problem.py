@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+from ipsolve import Cone, InputError, Problem
+
+
+def test_bounds_spread_and_huge_ones_are_infinite():
+    problem = Problem([1, 2], [[1, 1]], row_lower=1, lower=0, upper=[1e30, 5])
+    assert problem.lower.tolist() == [0, 0]
+    assert problem.upper.tolist() == [np.inf, 5]
+    assert problem.is_linear
+
+
+def test_matrix_blocks_keep_one_triangle():
+    blocks = Problem([1], matrix_inequalities=[{None: [[0, 3], [3, 0]], 0: np.eye(2)}]).matrix_inequalities
+    entries = set(zip(blocks.owners, blocks.i, blocks.j, blocks.values, strict=True))
+    assert entries == {(-1, 1, 0, 3), (0, 0, 0, 1), (0, 1, 1, 1)}
+
+
+@pytest.mark.parametrize(
+    ("parts", "complaint"),
+    [
+        ({"A": [[1, 2, 3]]}, "3 columns"),
+        ({"P": [[1, 1], [0, 1]]}, "not symmetric"),
+        ({"lower": [0, 0, 0]}, "3 entries"),
+        ({"A": [[1, np.nan]]}, "not finite"),
+        ({"variable_cones": [Cone("exp", [0, 1])]}, "three members"),
+        ({"variable_cones": [Cone("soc", [0, 2])]}, "outside 0 to 1"),
+        ({"variable_cones": [Cone("power", [0, 1])]}, "weight"),
+        ({"A": np.eye(2), "row_lower": 0, "row_cones": [Cone("soc", [0, 1])]}, "no bound"),
+    ],
+)
+def test_arrays_that_do_not_fit_are_refused(parts, complaint):
+    with pytest.raises(InputError, match=complaint):
+        Problem([1, 2], **parts)
