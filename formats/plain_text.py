@@ -1,0 +1,23 @@
+"""Users' names and paths, made to stay text wherever they are shown."""
+
+import re
+
+_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+
+
+def unicode_text(text: str) -> str:
+    """Valid Unicode: bytes that were not UTF-8, which Python carries as lone surrogates, are taken as Latin-1."""
+    return text if text.isascii() else _UNDECODED_BYTE.sub(lambda byte: chr(ord(byte[0]) - 0xDC00), text)
+
+
+def printable(text: str) -> str:
+    """One line that a terminal shows as it is: line breaks, escapes and other controls are spelled out."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in unicode_text(text))
+
+
+def spreadsheet_text(text: str) -> str:
+    """A CSV cell that no spreadsheet takes for a formula. Dropping one leading apostrophe gives the text back."""
+    return "'" * text.startswith(_FORMULA_STARTS) + unicode_text(text)

@@ -1,0 +1,60 @@
+"""Options that several commands share. Their values arrive under the names that `ipsolve.solve` takes."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Any], Any]
+
+PROBLEM_FORMATS = ("mps", "fixed-mps", "lp", "sdpa", "sdpa-dense", "cbf")
+
+# The readers say what is wrong with an input, with the exit code of an input error; this type only completes paths.
+INPUT_PATH = click.Path(allow_dash=True, readable=False)
+OUTPUT_PATH = click.Path(allow_dash=True, readable=False, dir_okay=False)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+format_option = click.option(
+    "--format",
+    type=click.Choice(PROBLEM_FORMATS, case_sensitive=False),
+    help="The problem's format.  [default: by extension, else by content]",
+)
+
+sense_option = click.option("--maximize/--minimize", default=None, help="Override the sense that the file gives.")
+
+solving_options = together(
+    click.option("--tol", type=float, default=1e-8, show_default=True, help="Relative accuracy to aim at."),
+    click.option("--max-iter", type=click.IntRange(min=0), metavar="N", help="Stop after N iterations."),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Stop a solve after this long."),
+    click.option("--threads", type=click.IntRange(min=1), metavar="N", help="Use at most N threads in a solve."),
+    click.option("--presolve/--no-presolve", default=True, help="Reduce the problem first.  [default: presolve]"),
+    sense_option,
+    click.option("--relax", is_flag=True, help="Treat integer variables as continuous."),
+)
+
+
+def _parameters(ctx: click.Context, param: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
+    pairs = [setting.partition("=") for setting in settings]
+    for name, equals, value in pairs:
+        if not (name and equals):
+            raise click.BadParameter(f"{name + equals + value!r} is not NAME=VALUE")
+    return {name: value for name, _, value in pairs}
+
+
+parameters_option = click.option(
+    "--set",
+    "parameters",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_parameters,
+    help="A parameter of the method, as `ipsolve methods` lists them. May repeat.",
+)
