@@ -1,0 +1,120 @@
+"""From a file as people save it to plain text: unpacked, in one encoding, with one kind of line end."""
+
+import codecs
+import io
+import re
+from importlib import import_module
+from typing import IO
+
+from ipsolve.formats.faults import Fault
+
+LARGEST_TEXT = 8 << 30
+# Models pack 5 to 50 times smaller, and archive bombs 1,000 times or more. Small files may pack as well as they like.
+LARGEST_PACKING_RATIO = 200
+FREELY_UNPACKED = 128 << 20
+CHUNK = 1 << 20
+
+_UNPACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_WIDE_ENCODINGS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_MODELS = {
+    (b"<!doctype", b"<html", b"<head", b"<?xml"): "a web page or XML, not a model; the download may have failed",
+    (b"version https://git-lfs",): "a pointer to a large file, not a model; fetch the file with `git lfs pull`",
+    (b"pk\x03\x04",): "a zip archive or an office document; unpack it, or save the model as plain text",
+    (b"(\xb5/\xfd",): "a zstd archive; unpack it first (gzip, bzip2 and xz are read directly)",
+    (b"{\\rtf",): "rich text; save the model as plain text",
+    (b"%pdf",): "a PDF document, not a model",
+}
+# What word processors put for blanks and signs. A dash is a minus only where no name could hold it.
+_TYPOGRAPHY = {
+    "[\u00a0\u2000-\u200a\u202f\u205f\u3000]": " ",
+    "[\u200b\u2060\ufeff]": "",
+    "\u2212|(?<![^\\s:=<>\\[({,])[\u2010-\u2014]|(?<=[0-9.][eE])[\u2010-\u2014](?=[0-9])": "-",
+    "\u2264": "<=",
+    "\u2265": ">=",
+}
+
+
+def load(file: IO[bytes]) -> bytes:
+    """The text of a file, with LF for line ends and without a byte-order mark or any NUL."""
+    text = _narrowed(_unpacked(_read_all(file)))
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    text = text.rstrip(b"\x00\x1a")  # padding, and the end-of-file mark of DOS
+    _require_model(text)
+    return text
+
+
+def _read_all(file: IO[bytes], packed: IO[bytes] | None = None) -> bytes:
+    """Read to the end, within the limits. `packed` is the archive that `file` unpacks."""
+    text = io.BytesIO()
+    while chunk := file.read(CHUNK):
+        text.write(chunk)
+        if text.tell() > LARGEST_TEXT:
+            raise Fault(None, f"the text is longer than the limit of {LARGEST_TEXT >> 30} GiB")
+        if packed and text.tell() > FREELY_UNPACKED + LARGEST_PACKING_RATIO * packed.tell():
+            complaint = f"the archive unpacks to more than the limit of {LARGEST_PACKING_RATIO} times its size"
+            raise Fault(None, f"{complaint}; if it is a model, unpack it first")
+        if len(chunk) == CHUNK and not chunk.strip(b"\x00"):
+            raise Fault(None, "this looks like binary data, not a model")
+    return text.getvalue()
+
+
+def _unpacked(content: bytes) -> bytes:
+    library = next((name for magic, name in _UNPACKERS.items() if content.startswith(magic)), None)
+    if library is None:
+        return content
+    packed = io.BytesIO(content)
+    try:
+        with import_module(library).open(packed) as archive:
+            return _read_all(archive, packed)
+    except (Fault, MemoryError):
+        raise
+    except Exception as error:  # Each library has errors of its own.
+        raise Fault(None, f"the archive is damaged or cut short: {error}") from None
+
+
+def _narrowed(text: bytes) -> bytes:
+    """UTF-16 and UTF-32 as UTF-8. Any other encoding stays as it is."""
+    encoding = next((name for mark, name in _WIDE_ENCODINGS.items() if text.startswith(mark)), None)
+    if encoding is None and len(text) >= 8:  # Without a mark, UTF-16 shows in every second byte.
+        even, odd = text[0:8:2].count(0), text[1:8:2].count(0)
+        encoding = {(0, 4): "utf-16-le", (4, 0): "utf-16-be"}.get((even, odd))
+    try:
+        return text.decode(encoding).encode() if encoding else text.removeprefix(codecs.BOM_UTF8)
+    except UnicodeError:
+        raise Fault(None, f"the file begins as {str(encoding).upper()}, but is damaged or cut short") from None
+
+
+def _require_model(text: bytes) -> None:
+    opening = text[:1024].lstrip().lower()
+    for beginnings, looks in _NOT_MODELS.items():
+        if opening.startswith(beginnings):
+            raise Fault(0, f"this looks like {looks}")
+    if text[257:262] == b"ustar" and b"\x00" in opening:
+        raise Fault(None, "this looks like a tar archive; unpack it first")
+    if b"\x00" in text:
+        raise Fault(text.index(b"\x00"), "this looks like binary data, not a model")
+    if not text or text.isspace():
+        raise Fault(None, "the file is empty")
+
+
+def without_typography(text: bytes) -> tuple[bytes, int] | None:
+    """The text with plain blanks and signs for typographic ones, and the place of the first; None if it has none."""
+    if text.isascii():
+        return None
+    try:
+        encoding, letters = "utf-8", text.decode()
+    except UnicodeDecodeError:
+        encoding, letters = "cp1252", text.decode("cp1252", "surrogateescape")
+    first = re.search("|".join(_TYPOGRAPHY), letters)
+    if first is None:
+        return None
+    place = len(letters[: first.start()].encode(encoding, "surrogateescape"))
+    for pattern, plain in _TYPOGRAPHY.items():
+        letters = re.sub(pattern, plain, letters)
+    return letters.encode(encoding, "surrogateescape"), place
