@@ -1,0 +1,85 @@
+"""The order in which the reduction rules run. Each included file holds a few rules, each beside its undo."""
+
+cimport cython
+from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY, M_PI, fabs, isinf
+from libc.stdint cimport uint32_t, uint64_t
+from libc.stdlib cimport calloc, free, realloc
+from libc.string cimport memcpy
+
+import numpy as np
+
+include "intervals.pxi"
+include "trail.pxi"
+include "workspace.pxi"
+include "transfer.pxi"
+include "fixing.pxi"
+include "rows.pxi"
+include "substitution.pxi"
+include "parallel.pxi"
+
+# The rules that sweep the whole matrix run again only if they removed this share of the rows and columns.
+cdef double WORTH_ANOTHER_SWEEP = 0.05
+
+ctypedef int (*ColumnRule)(Workspace w, int column) except -1
+
+
+def apply_rules(problem):
+    """The workspace after the rules have run, or None if they found nothing."""
+    cdef int members = len(problem.variable_cones.members)
+    cdef Workspace w = Workspace(problem.row_count + members, problem.variable_count, len(problem.A.data) + members)
+    cdef int before
+    load_columns(w, problem)
+    load_rows(w, problem)
+    load_cones(w, problem.row_cones, False)
+    load_cones(w, problem.variable_cones, True)
+    if has_crossed_bounds(w):
+        return None
+    settle(w)
+    while w.is_open():
+        before = w.removed_lines
+        merge_parallel(w, COLUMN, merge_columns)
+        merge_parallel(w, ROW, merge_rows)
+        settle(w)
+        sweep(w, substitute_if_free)
+        sweep(w, remove_slack)
+        if w.removed_lines - before <= WORTH_ANOTHER_SWEEP * (w.sizes[ROW] + w.sizes[COLUMN] - before):
+            break
+    return w if w.removed_lines or w.farkas or w.ray else None
+
+
+cdef int settle(Workspace w) except -1:
+    """Apply the cheap rules to whatever has changed, until nothing has."""
+    cdef int index, _
+    while w.queues[ROW].count or w.queues[COLUMN].count:
+        for _ in range(w.queues[ROW].count):
+            index = w.dequeue(ROW)
+            if not (w.rows[index].removed or w.rows[index].pinned) and w.is_open():
+                examine_row(w, index)
+        for _ in range(w.queues[COLUMN].count):
+            index = w.dequeue(COLUMN)
+            if not (w.columns[index].removed or w.columns[index].pinned) and w.is_open():
+                examine_column(w, index)
+    return 0
+
+
+cdef int examine_column(Workspace w, int column) except -1:
+    if is_point(w.columns[column].bounds):
+        fix_column(w, column, w.columns[column].bounds.lower)
+    elif w.columns[column].quadratic:
+        pass
+    elif is_unopposed(w, column, -1):
+        push_to_bound(w, column, -1)
+    elif is_unopposed(w, column, 1):
+        push_to_bound(w, column, 1)
+    elif w.columns[column].count == 1:
+        examine_singleton(w, w.first(COLUMN, column))
+    return 0
+
+
+cdef int sweep(Workspace w, ColumnRule rule) except -1:
+    cdef int column
+    for column in range(w.sizes[COLUMN]):
+        if is_linear(&w.columns[column]) and w.is_open():
+            rule(w, column)
+    return settle(w)

@@ -1,0 +1,90 @@
+# The record of what the rules did, to be undone last step first.
+
+cdef struct Term:
+    int index
+    double value
+
+# A point on its way back, numbered as in the problem that came in. What is not yet restored is zero.
+cdef struct Solution:
+    double* x
+    double* y
+    double* reduced_costs
+    bint is_certificate  # A certificate solves the same problem with zero costs and zero finite bounds.
+
+ctypedef void (*Undo)(const Step* step, const Term* terms, Solution* solution) noexcept
+
+# What the fields hold is up to each rule.
+cdef struct Step:
+    Undo undo
+    int row, column
+    Py_ssize_t term_count
+    double factor, cost
+    Interval sides, bounds
+
+
+cdef inline double datum(const Solution* solution, double value) noexcept:
+    return 0.0 if solution.is_certificate and not isinf(value) else value
+
+
+cdef inline Interval limits(const Solution* solution, Interval interval) noexcept:
+    return Interval(datum(solution, interval.lower), datum(solution, interval.upper))
+
+
+cdef inline double dot(const Step* step, const Term* terms, const double* vector) noexcept:
+    cdef double total = 0
+    cdef Py_ssize_t k
+    for k in range(step.term_count):
+        total += terms[k].value * vector[terms[k].index]
+    return total
+
+
+cdef void* resized(void* block, size_t size) except NULL:
+    block = realloc(block, size or 1)
+    if block == NULL:
+        raise MemoryError
+    return block
+
+
+cdef void* zeroed(size_t count, size_t size) except NULL:
+    cdef void* block = calloc(count or 1, size)
+    if block == NULL:
+        raise MemoryError
+    return block
+
+
+@cython.final
+cdef class Trail:
+    cdef Step* steps
+    cdef Term* terms
+    cdef Py_ssize_t step_count, step_room, term_count, term_room
+
+    def __dealloc__(self):
+        free(self.steps)
+        free(self.terms)
+
+    cdef Step* push(self, Undo undo, int row, int column) except NULL:
+        """A new step, to be filled in before the next is pushed."""
+        if self.step_count == self.step_room:
+            self.step_room = 2 * self.step_room + 256
+            self.steps = <Step*> resized(self.steps, self.step_room * sizeof(Step))
+        self.steps[self.step_count] = Step(undo, row, column, 0, 0, 0, EVERYTHING, EVERYTHING)
+        self.step_count += 1
+        return &self.steps[self.step_count - 1]
+
+    cdef int attach(self, int index, double value) except -1:
+        """Give the latest step one more term."""
+        if self.term_count == self.term_room:
+            self.term_room = 2 * self.term_room + 1024
+            self.terms = <Term*> resized(self.terms, self.term_room * sizeof(Term))
+        self.terms[self.term_count] = Term(index, value)
+        self.term_count += 1
+        self.steps[self.step_count - 1].term_count += 1
+        return 0
+
+    def undo(self, double[::1] x, double[::1] y, double[::1] reduced_costs, bint is_certificate):
+        """Fill in what was removed. The arrays are changed in place, and none may be empty."""
+        cdef Solution solution = Solution(&x[0], &y[0], &reduced_costs[0], is_certificate)
+        cdef Py_ssize_t k, start = self.term_count
+        for k in reversed(range(self.step_count)):
+            start -= self.steps[k].term_count
+            self.steps[k].undo(&self.steps[k], self.terms + start, &solution)

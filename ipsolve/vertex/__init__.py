@@ -1,0 +1,1 @@
+"""Crossover: from an interior solution of an LP to an optimal basis."""
