@@ -1,0 +1,69 @@
+"""The size of the BLAS thread pools. NumPy and SciPy each bring their own."""
+
+import ctypes
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib import import_module
+from typing import NamedTuple
+
+# Extension modules that link to each BLAS: a symbol looked up in one is also sought in what it links to.
+BLAS_USERS = ("numpy.linalg._umath_linalg", "scipy.linalg.cython_blas")
+OPENBLAS_SYMBOLS = ("scipy_openblas_{}_num_threads64_", "scipy_openblas_{}_num_threads", "openblas_{}_num_threads")
+
+
+class Pool(NamedTuple):
+    size: Callable[[], int]
+    resize: Callable[[int], object]
+
+
+_lock = threading.Lock()
+# The pools' own sizes, then those of each open context. Solves in several threads may leave in any order.
+_requests: dict[object, list[int]] = {}
+
+
+@contextmanager
+def blas_threads(count: int) -> Iterator[None]:
+    """Let BLAS use `count` threads within the context."""
+    pools, request = _pools(), object()
+    with _lock:
+        if len(_requests) <= 1:
+            _requests[None] = [pool.size() for pool in pools]
+        _requests[request] = [count] * len(pools)
+        _grant_latest_request()
+    try:
+        yield
+    finally:
+        with _lock:
+            del _requests[request]
+            _grant_latest_request()
+
+
+def _grant_latest_request() -> None:
+    for pool, size in zip(_pools(), next(reversed(_requests.values())), strict=True):
+        if pool.size() != size:
+            pool.resize(size)
+
+
+@cache
+def _pools() -> list[Pool]:
+    """The wheels' OpenBLAS is reached directly, as threadpoolctl's search takes longer than a small solve."""
+    pools = [pool for module in BLAS_USERS if (pool := _openblas_of(module))]
+    if len(pools) == len(BLAS_USERS):
+        return pools
+    from threadpoolctl import ThreadpoolController
+
+    libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+    return [Pool(library.get_num_threads, library.set_num_threads) for library in libraries]
+
+
+def _openblas_of(module: str) -> Pool | None:
+    try:
+        library = ctypes.CDLL(import_module(module).__file__)
+    except (ImportError, OSError):
+        return None
+    for symbol in OPENBLAS_SYMBOLS:
+        if hasattr(library, symbol.format("set")):
+            return Pool(getattr(library, symbol.format("get")), getattr(library, symbol.format("set")))
+    return None
