@@ -1,0 +1,110 @@
+"""Every cone is held to the identities of a logarithmically homogeneous self-concordant barrier."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from ipsolve.cones.barriers import (
+    ExponentialBarrier,
+    OrthantBarrier,
+    PowerBarrier,
+    SecondOrderBarrier,
+    SemidefiniteBarrier,
+    Sum,
+)
+
+BARRIERS = {
+    "orthant": OrthantBarrier(5),
+    "second-order": SecondOrderBarrier([1, 2, 3, 40, 2, 3, 9], [False] * 4 + [True] * 3),
+    "exponential": ExponentialBarrier(4),
+    "power": PowerBarrier([0.01, 0.3, 0.5, 0.9]),
+    "semidefinite": SemidefiniteBarrier([3, 1, 4, 3]),
+}
+BARRIERS["sum"] = Sum(BARRIERS.values())
+
+
+def direction(F, s, rng):
+    """A random v with ‖v‖ₛ = 1. The Hessian at the centre makes its matrices symmetric."""
+    v = F.hessian_product(F.interior_point(), rng.normal(size=F.size))
+    return v / math.sqrt(v @ F.hessian_product(s, v))
+
+
+def wander(F, rng, steps=5):
+    s = F.interior_point()
+    for _ in range(steps):
+        s = s + 0.6 * direction(F, s, rng)
+    return s
+
+
+@pytest.fixture(params=BARRIERS)
+def F(request):
+    return BARRIERS[request.param]
+
+
+@pytest.fixture(params=range(3))
+def rng(request):
+    return np.random.default_rng(request.param)
+
+
+def test_homogeneity(F, rng):
+    s = wander(F, rng)
+    g = F.gradient(s)
+    assert F.value(7 * s) == approx(F.value(s) - F.degree * math.log(7))
+    assert F.hessian_product(s, s) == approx(-g)
+    assert s @ g == approx(-F.degree)
+    assert F.dual_norm(s, g) ** 2 == approx(F.degree)
+
+
+def test_derivatives_agree_with_differences(F, rng):
+    s, h = wander(F, rng), 1e-5
+    v = direction(F, s, rng)
+    bent = F.hessian_product(s, v)
+    assert (F.value(s + h * v) - F.value(s - h * v)) / (2 * h) == approx(F.gradient(s) @ v, abs=1e-7)
+    assert F.dual_norm(s, (F.gradient(s + h * v) - F.gradient(s - h * v)) / (2 * h) - bent) < 1e-7
+    assert F.dual_norm(s, bent) == approx(1)
+
+
+def test_self_concordance_and_the_dikin_ellipsoid(F, rng):
+    s, h = wander(F, rng), 1e-5
+    for _ in range(10):
+        v = direction(F, s, rng)
+        third = v @ (F.hessian_product(s + h * v, v) - F.hessian_product(s - h * v, v)) / (2 * h)
+        assert abs(third) <= 2 + 1e-6
+        assert math.isfinite(F.value(s + 0.999 * v))
+
+
+def test_conjugate(F, rng):
+    s, other = wander(F, rng), wander(F, rng)
+    z = -F.gradient(s)
+    assert F.value(s) + F.conjugate(z) == approx(-F.degree)
+    assert F.value(other) + F.conjugate(z) + other @ z > 0
+    assert F.value(-s) == F.conjugate(-z) == math.inf
+
+
+def boundary_step(F, s, v):
+    inside, outside = 0.0, 1e6
+    for _ in range(80):
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if math.isfinite(F.value(s + middle * v)) else (inside, middle)
+    return inside
+
+
+@pytest.mark.parametrize("distance", [0.5, 1e-2, 1e-6])
+def test_conjugate_near_the_boundary(F, rng, distance):
+    s = wander(F, rng)
+    v = direction(F, s, rng) - s
+    s = s + (1 - distance) * boundary_step(F, s, v) * v
+    assert F.value(s) + F.conjugate(-F.gradient(s)) == approx(-F.degree, abs=1e-6)
+
+
+def test_separator_is_a_dual_vector_that_cuts_off_an_outside_point(F, rng):
+    s = wander(F, rng)
+    assert not F.separator(s).any()
+    v = direction(F, s, rng) - s
+    for beyond in (1.01, 3):
+        outside = s + beyond * boundary_step(F, s, v) * v
+        z = F.separator(outside)
+        assert z @ outside < 0
+        assert math.isfinite(F.conjugate(z - 1e-9 * F.gradient(s)))
