@@ -1,0 +1,198 @@
+"""The graph of a symmetric matrix, and the graph that is left when some of its nodes are condensed.
+
+A graph is a pair (starts, neighbours) that lists each edge from both ends, once, with no loops.
+"""
+
+import numpy as np
+
+
+def adjacency(int size, const int[::1] i, const int[::1] j):
+    """The graph of the entries (i, j), which may repeat and lie in either triangle."""
+    starts_array = np.zeros(size + 2, np.int32)
+    cdef int[::1] starts = starts_array
+    cdef Py_ssize_t entry
+    cdef int node, other, p, begin = 0, kept = 0
+    if i.shape[0] != j.shape[0]:
+        raise ValueError("the row and column coordinates differ in length")
+    for entry in range(i.shape[0]):
+        if not (0 <= i[entry] < size and 0 <= j[entry] < size):
+            raise ValueError(f"entry ({i[entry]}, {j[entry]}) lies outside a matrix of order {size}")
+        if i[entry] != j[entry]:
+            starts[i[entry] + 2] += 1
+            starts[j[entry] + 2] += 1
+    for node in range(size):
+        starts[node + 2] += starts[node + 1]
+    neighbours_array = np.empty(starts[size + 1], np.int32)
+    cdef int[::1] neighbours = neighbours_array
+    cdef int[::1] seen_from = np.zeros(size, np.int32)
+    for entry in range(i.shape[0]):
+        node, other = i[entry], j[entry]
+        if node != other:
+            neighbours[starts[node + 1]] = other
+            neighbours[starts[other + 1]] = node
+            starts[node + 1] += 1
+            starts[other + 1] += 1
+    for node in range(size):
+        for p in range(begin, starts[node + 1]):
+            other = neighbours[p]
+            neighbours[kept] = other
+            kept += seen_from[other] != node + 1
+            seen_from[other] = node + 1
+        begin = starts[node + 1]
+        starts[node + 1] = kept
+    return starts_array[: size + 1], neighbours_array[:kept]
+
+
+cdef enum:
+    LARGEST_BLOCK = 8  # Coupled nodes are condensed together up to this many: the blocks of small cones.
+    NEVER_DENSE = 40  # A clique of this order costs next to nothing.
+    KEPT = -1
+    CANDIDATE = -2
+
+
+cdef int largest_sparse_degree(const int[::1] starts, const int[::1] block) except -1:
+    """The degree above which a candidate is better kept in the border.
+
+    Condensing a node makes a clique of its neighbours, and keeping it adds a row to every front, so the largest
+    front is at least the largest condensed degree plus the number kept. Nodes are kept if that halves this bound.
+    """
+    cdef int size = block.shape[0], node, degree, largest = 0, kept = 0
+    cdef int[::1] frequency = np.zeros(size + 1, np.int32)
+    for node in range(size):
+        if block[node] == CANDIDATE:
+            degree = starts[node + 1] - starts[node]
+            frequency[degree] += 1
+            largest = max(largest, degree)
+    cdef int best = largest, smallest_front = largest // 2
+    for degree in range(largest, NEVER_DENSE - 1, -1):
+        if degree + kept < smallest_front:
+            best, smallest_front = degree, degree + kept
+        kept += frequency[degree]
+    return best
+
+
+def condensable_blocks(
+    const int[::1] starts, const int[::1] neighbours, const double[::1] signs, const unsigned char[::1] weak, double sign
+):
+    """Find the strong, sparse nodes of one sign that form small blocks with no edge between them.
+
+    Returns each node's block, named by its first node, or -1 for a node that is kept; the number of nodes in blocks;
+    and the sum of their squared degrees, which measures the work of condensing them.
+    """
+    cdef int size = signs.shape[0], node, member, p, alike, found, visited, count = 0
+    cdef double work = 0, degree
+    block_array = np.empty(size, np.int32)
+    cdef int[::1] block = block_array
+    cdef int[::1] component = np.empty(size, np.int32)
+    for node in range(size):
+        block[node] = KEPT
+        if signs[node] == sign and not weak[node]:
+            alike = 0
+            for p in range(starts[node], starts[node + 1]):
+                alike += signs[neighbours[p]] == sign
+            if alike < LARGEST_BLOCK:
+                block[node] = CANDIDATE
+    cdef int sparse_degree = largest_sparse_degree(starts, block)
+    for node in range(size):
+        if starts[node + 1] - starts[node] > sparse_degree:
+            block[node] = KEPT
+    for node in range(size):
+        if block[node] != CANDIDATE:
+            continue
+        component[0] = block[node] = node
+        found, visited = 1, 0
+        while visited < found:
+            member = component[visited]
+            visited += 1
+            for p in range(starts[member], starts[member + 1]):
+                if block[neighbours[p]] == CANDIDATE:
+                    block[neighbours[p]] = node
+                    component[found] = neighbours[p]
+                    found += 1
+        for p in range(found):
+            member = component[p]
+            if found > LARGEST_BLOCK:
+                block[member] = KEPT
+            else:
+                degree = starts[member + 1] - starts[member]
+                work += degree * degree
+                count += 1
+    return block_array, count, work
+
+
+cdef class Cliques:
+    """The kept neighbours of each block, which condensing it joins to one another."""
+
+    cdef int[::1] starts, members
+    cdef double edges  # An upper bound on those that the cliques make.
+
+    def __init__(self, const int[::1] starts, const int[::1] neighbours, const int[::1] block, const int[::1] label):
+        cdef int size = block.shape[0], node, member, p, other, end = 0, previous = 0, shared, length
+        cdef int[::1] next_in_block = np.full(size, -1, np.int32)
+        cdef int[::1] seen_from = np.full(size, -1, np.int32)
+        cdef int[::1] members = np.empty(neighbours.shape[0] + 1, np.int32)
+        cdef int last_clique = -2
+        self.starts, self.members = np.zeros(size + 1, np.int32), members
+        for node in range(size):
+            if block[node] != KEPT and block[node] != node:
+                next_in_block[node] = next_in_block[block[node]]
+                next_in_block[block[node]] = node
+        for node in range(size):
+            member = node if block[node] == node else -1
+            shared = 0
+            while member >= 0:
+                for p in range(starts[member], starts[member + 1]):
+                    other = label[neighbours[p]]
+                    if other != KEPT and seen_from[other] != node:
+                        shared += seen_from[other] == last_clique
+                        seen_from[other] = node
+                        members[end] = other
+                        end += 1
+                member = next_in_block[member]
+            length = end - self.starts[node]
+            if shared < length:
+                last_clique = node
+                self.edges += <double>length * length
+            else:  # It lies within the last clique, as the columns of a dense block do, and adds nothing.
+                end -= length
+                for p in range(end, end + length):
+                    seen_from[members[p]] = last_clique
+            self.starts[node + 1] = end
+
+
+def condensed_graph(const int[::1] starts, const int[::1] neighbours, const int[::1] block, double edge_limit):
+    """The graph of the Schur complement on the kept nodes, or None if it has more than `edge_limit` edge ends."""
+    cdef int size = block.shape[0], node, kept = 0, p, q, other, own, end = 0
+    cdef int[::1] label = np.empty(size, np.int32)
+    for node in range(size):
+        label[node] = kept if block[node] == KEPT else KEPT
+        kept += block[node] == KEPT
+    cdef Cliques cliques = Cliques(starts, neighbours, block, label)
+    cdef int room = <int>min(cliques.edges + neighbours.shape[0], <double>kept * kept, edge_limit, 2.0**30)
+    new_starts_array, new_neighbours_array = np.zeros(kept + 1, np.int32), np.empty(room + kept + 1, np.int32)
+    cdef int[::1] new_starts = new_starts_array, new_neighbours = new_neighbours_array
+    cdef int[::1] seen_from = np.full(kept, -1, np.int32)
+    cdef const int[::1] clique_starts = cliques.starts, members = cliques.members
+    for node in range(size):
+        own = label[node]
+        if own == KEPT:
+            continue
+        seen_from[own] = own
+        for p in range(starts[node], starts[node + 1]):
+            other = label[neighbours[p]]
+            if other != KEPT:
+                new_neighbours[end] = other
+                end += seen_from[other] != own
+                seen_from[other] = own
+                continue
+            for q in range(clique_starts[block[neighbours[p]]], clique_starts[block[neighbours[p]] + 1]):
+                other = members[q]
+                new_neighbours[end] = other
+                end += seen_from[other] != own
+                seen_from[other] = own
+            if end - new_starts[own] == kept - 1:
+                break
+        if end > room:
+            return None
+        new_starts[own + 1] = end
+    return new_starts_array, new_neighbours_array[:end]

@@ -1,0 +1,26 @@
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ipsolve.arrays import Indices, Vector
+
+def storage(scalars: int, first: Indices, heights: Indices) -> tuple[float, float]: ...
+
+class Layout:
+    size: int
+    scalars: int
+    panel_count: int
+    order: Indices
+    def __init__(
+        self,
+        i: Indices,
+        j: Indices,
+        order: Indices,
+        scalars: int,
+        first: Indices,
+        heights: Indices,
+        poll: Callable[[], object],
+    ) -> None: ...
+    def panel_tree(self) -> tuple[Indices, Vector]: ...
+    def columns(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], Indices]: ...

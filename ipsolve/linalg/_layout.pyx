@@ -1,0 +1,204 @@
+"""Where every entry of a factor is stored, and which blocks update which: the symbolic factorisation."""
+
+cimport cython
+from libc.stdint cimport int64_t, uint32_t
+
+import numpy as np
+
+cdef enum:
+    NONE = -1
+    WORK_BETWEEN_POLLS = 5_000_000
+
+PANEL = np.dtype([("values", "i8"), ("rows", "i8"), ("first", "i4"), ("width", "i4"), ("height", "i4"), ("stride", "i4")])
+UPDATE = np.dtype([("source", "i4"), ("offset", "i4"), ("count", "i4")])
+
+
+cdef struct Trace:  # A block while its rows are being found.
+    int64_t rows
+    int64_t targets
+    int parent
+    int last_row
+    int slot  # The place of last_row among its rows.
+    int found
+
+
+def storage(int scalars, const int[::1] first, const int[::1] heights):
+    """The numbers of values and of indices that a layout of these blocks holds."""
+    cdef double values = 0, indices = 0, height
+    cdef int block
+    for block in range(heights.shape[0]):
+        height = heights[block]
+        values += height * (first[block + 1] - first[block])
+        indices += height * (height + 1) / 2 if block < scalars else height
+    return values, indices
+
+
+cdef tuple entries_by_row(const int[::1] i, const int[::1] j, const int[::1] place):
+    """Sort the entries by their row in the lower triangle: each row's start, and the entries' numbers and columns."""
+    cdef int size = place.shape[0], entry, row, p
+    cdef int[::1] starts = np.zeros(size + 2, np.int32)
+    cdef int[:, ::1] entries = np.empty((i.shape[0], 2), np.int32)
+    for entry in range(i.shape[0]):
+        starts[max(place[i[entry]], place[j[entry]]) + 2] += 1
+    for row in range(size):
+        starts[row + 2] += starts[row + 1]
+    for entry in range(i.shape[0]):
+        row = max(place[i[entry]], place[j[entry]])
+        p = starts[row + 1]
+        starts[row + 1] += 1
+        entries[p, 0], entries[p, 1] = entry, min(place[i[entry]], place[j[entry]])
+    return starts, entries
+
+
+@cython.final
+cdef class Layout:
+    """The structure of the factor of the entries (i, j) in the given order, cut into the given blocks."""
+
+    def __init__(self, const int[::1] i, const int[::1] j, order, int scalars, const int[::1] first, const int[::1] heights, poll):
+        self.order, self.size, self.scalars = order, len(order), scalars
+        self.panel_count = heights.shape[0] - scalars
+        self.place_blocks(first, heights)
+        self.trace_rows(i, j, first, heights, poll)
+        self.list_updates()
+
+    cdef int place_blocks(self, const int[::1] first, const int[::1] heights) except -1:
+        cdef int block, column, width, height
+        cdef int64_t rows = 0, targets = 0
+        self.diagonal = np.empty(self.size + 1, np.uint32)
+        self.panels = np.empty(self.panel_count, PANEL)
+        for block in range(heights.shape[0]):
+            width, height = first[block + 1] - first[block], heights[block]
+            for column in range(width):
+                self.diagonal[first[block] + column] = self.stored + <int64_t>column * (height + 1)
+            if block < self.scalars:
+                targets += height * (height - 1) // 2
+            else:
+                self.panels[block - self.scalars] = Panel(self.stored, rows, first[block], width, 0, height)
+                self.tallest, self.widest = max(self.tallest, height), max(self.widest, width)
+            self.stored += <int64_t>width * height
+            rows += height
+        self.diagonal[self.size] = self.stored
+        self.rows, self.targets = np.empty(rows + 1, np.int32), np.empty(targets + 1, np.uint32)
+        return 0
+
+    cdef int trace_rows(self, const int[::1] i, const int[::1] j, const int[::1] first, const int[::1] heights, poll) except -1:
+        """Find the factor row by row: a row lies in the blocks on the paths from its entries up to its diagonal."""
+        cdef int blocks = heights.shape[0], block, own, row, column, p, a, reached
+        cdef int64_t row_start = 0, target = 0, work = 0
+        cdef const int[::1] order = self.order
+        cdef int[:, ::1] scratch = np.empty((3, self.size + 1), np.int32)
+        cdef int[::1] place = scratch[0, : self.size], block_of = scratch[1], scalars_reached = scratch[2]
+        cdef uint32_t[::1] column_start = np.empty(self.size, np.uint32)
+        cdef unsigned char[::1] memory = np.empty((blocks + 1) * sizeof(Trace), np.uint8)
+        cdef Trace* traces = <Trace*>&memory[0]
+        cdef Trace* trace
+        cdef int* rows = &self.rows[0]
+        cdef uint32_t* targets = &self.targets[0]
+        for block in range(blocks):
+            traces[block] = Trace(row_start, target, NONE, NONE, 0, 0)
+            row_start += heights[block]
+            target += <int64_t>heights[block] * (heights[block] - 1) // 2
+            for column in range(first[block], first[block + 1]):
+                place[order[column]], block_of[column] = column, block
+                column_start[column] = self.diagonal[column] - (column - first[block])
+        cdef const int[::1] starts
+        cdef const int[:, ::1] entries
+        starts, entries = entries_by_row(i, j, place)
+        self.positions = np.empty(i.shape[0], np.uint32)
+        for row in range(self.size):
+            own, reached = block_of[row], 0
+            append_row(&traces[own], rows, row)
+            for p in range(starts[row], starts[row + 1]):
+                column = entries[p, 1]
+                block = block_of[column]
+                while traces[block].last_row != row:
+                    append_row(&traces[block], rows, row)
+                    scalars_reached[reached] = block
+                    reached += block < self.scalars
+                    if traces[block].parent == NONE:
+                        traces[block].parent = own
+                    block = traces[block].parent
+                    work += 1
+                self.positions[entries[p, 0]] = column_start[column] + traces[block_of[column]].slot
+            for p in range(reached):
+                trace = &traces[scalars_reached[p]]
+                for a in range(trace.slot):
+                    column = rows[trace.rows + 1 + a]
+                    targets[trace.targets + a] = column_start[column] + traces[block_of[column]].slot
+                trace.targets += trace.slot
+            if work > WORK_BETWEEN_POLLS:
+                work = 0
+                poll()
+        for block in range(self.panel_count):
+            self.panels[block].height = traces[self.scalars + block].found
+        return 0
+
+    cdef int list_updates(self) except -1:
+        """For each panel, the earlier panels that have rows among its columns, in order."""
+        cdef int[::1] panel_of = np.empty(self.size, np.int32)
+        cdef int64_t[::1] starts = np.zeros(self.panel_count + 2, np.int64)
+        cdef int source, target, offset, end
+        cdef bint counting
+        cdef Panel* panel
+        for source in range(self.panel_count):
+            for offset in range(self.panels[source].width):
+                panel_of[self.panels[source].first + offset] = source
+        for counting in (True, False):
+            for source in range(self.panel_count):
+                panel = &self.panels[source]
+                end = panel.width
+                while end < panel.height:
+                    offset, target = end, panel_of[self.rows[panel.rows + end]]
+                    while end < panel.height and panel_of[self.rows[panel.rows + end]] == target:
+                        end += 1
+                    if counting:
+                        starts[target + 2] += 1
+                    else:
+                        self.updates[starts[target + 1]] = Update(source, offset, end - offset)
+                        starts[target + 1] += 1
+            if counting:
+                for target in range(self.panel_count):
+                    starts[target + 2] += starts[target + 1]
+                self.updates = np.empty(starts[self.panel_count + 1], UPDATE)
+        self.update_starts = starts
+        return 0
+
+    def panel_tree(self):
+        """Each panel's parent (-1 for a root), and the operations that computing it takes."""
+        parent_array, work_array = np.full(self.panel_count, NONE, np.int32), np.empty(self.panel_count)
+        cdef int[::1] parent = parent_array
+        cdef double[::1] work = work_array
+        cdef int target
+        cdef int64_t p
+        cdef Update update
+        cdef Panel source
+        for target in range(self.panel_count):
+            work[target] = <double>self.panels[target].height * self.panels[target].width * self.panels[target].width
+            for p in range(self.update_starts[target], self.update_starts[target + 1]):
+                update = self.updates[p]
+                source = self.panels[update.source]
+                work[target] += 2.0 * (source.height - update.offset) * update.count * (source.width + 10)
+                if update.offset == source.width:
+                    parent[update.source] = target
+        return parent_array, work_array
+
+    def columns(self):
+        """For each column: where its entries start, where its row numbers start, and how many there are."""
+        result = np.empty((3, self.size), np.int64)
+        cdef int64_t[:, ::1] out = result
+        cdef int k, block
+        cdef Panel panel
+        for k in range(self.size):
+            out[0, k] = out[1, k] = self.diagonal[k]
+            out[2, k] = self.diagonal[k + 1] - self.diagonal[k]
+        for block in range(self.panel_count):
+            panel = self.panels[block]
+            for k in range(panel.width):
+                out[1, panel.first + k], out[2, panel.first + k] = panel.rows + k, panel.height - k
+        return result[0], result[1], result[2], np.asarray(self.rows)
+
+
+cdef inline void append_row(Trace* block, int* rows, int row) noexcept nogil:
+    rows[block.rows + block.found] = block.last_row = row
+    block.slot = block.found
+    block.found += 1

@@ -1,0 +1,250 @@
+"""The numbers of an LDL' factorisation with a fixed layout.
+
+Scalar columns are eliminated first, each subtracting its products at precomputed places. Then each panel gathers the
+updates of earlier panels, always in the same order, and is factored. Threads take panels from a common schedule and
+wait for the ones they need, so the result does not depend on how many there are.
+"""
+
+cimport cython
+from libc.math cimport fabs, isfinite
+from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memset
+from scipy.linalg.cython_blas cimport dgemm
+
+from ipsolve.linalg._layout cimport Layout, Panel, Update
+
+import numpy as np
+
+cdef extern from "dense.h" nogil:
+    enum: OVERREAD
+    void scale_rows(int n, int k, const double* a, Py_ssize_t lda, const double* d, double* w, double* sizes)
+    void subtract_product(
+        int m, int n, int k, const double* a, Py_ssize_t lda, const double* w, const int* slots, double* c, Py_ssize_t ldc
+    )
+    void finish_column(int m, int k, const double* a, Py_ssize_t lda, const double* w, double inverse, double* column)
+
+cdef extern from "flags.h" nogil:
+    int read_flag(int* flag)
+    void raise_flag(int* flag)
+    int take_ticket(int* counter)
+    void give_way()
+
+cdef enum:
+    NARROW = 8  # A panel this narrow is factored column by column.
+    PRODUCT_ENTRIES = 49152  # A product is formed in pieces of this size, which stay in the cache until they are scattered.
+    LONGEST_SCALAR = 256
+
+cdef double LOST_PIVOT = 1e-15  # A pivot this small beside the terms that formed it is rounding error.
+cdef double REPAIRED_PIVOT = 1e-8  # What replaces it, relative to those terms.
+cdef double EMPTY_PIVOT = 1e-100  # What replaces a pivot that no term formed.
+cdef double FLOPS_BETWEEN_POLLS = 5e8
+cdef int BLAS_DEPTH = 12
+cdef double BLAS_WORK = 4000
+
+def tune(**k):
+    global LOST_PIVOT, REPAIRED_PIVOT, BLAS_DEPTH, BLAS_WORK
+    LOST_PIVOT = k.get("lost", LOST_PIVOT)
+    REPAIRED_PIVOT = k.get("repaired", REPAIRED_PIVOT)
+    BLAS_DEPTH = k.get("depth", BLAS_DEPTH)
+    BLAS_WORK = k.get("work", BLAS_WORK)
+
+
+@cython.final
+cdef class Factor:
+    """The unit triangle L, in `values`, and the diagonal D, in `pivots`."""
+
+    cdef Layout layout
+    cdef readonly object values, pivots
+    cdef double[::1] l, d, signs
+    cdef double[::1] terms  # For each pivot, the sum of the magnitudes of what has been added to it.
+    cdef const int[::1] order
+    cdef int[::1] finished
+    cdef int next_task, abandoned, repairs, not_finite
+
+    def __init__(self, Layout layout, signs):
+        self.layout, self.order = layout, layout.order
+        self.l = self.values = np.zeros(layout.stored + OVERREAD)
+        self.d = self.pivots = np.empty(layout.size)
+        self.signs, self.terms = signs[layout.order], np.empty(layout.size)
+        self.finished = np.empty(layout.panel_count, np.int32)
+
+    @property
+    def repaired(self):
+        return self.repairs
+
+    @property
+    def finite(self):
+        return not self.not_finite
+
+    def begin(self, const double[::1] entries, const double[::1] shift):
+        """Load a matrix, and eliminate its scalar columns."""
+        if entries.shape[0] != self.layout.positions.shape[0] or shift.shape[0] != self.layout.size:
+            raise ValueError("the values do not fit the pattern that was analysed")
+        with nogil:
+            self.next_task = self.abandoned = self.repairs = self.not_finite = 0
+            self.finished[:] = 0
+            self.load(entries, shift)
+            self.eliminate_scalars()
+
+    def abandon(self):
+        """Make every worker return soon."""
+        raise_flag(&self.abandoned)
+
+    cdef void load(self, const double[::1] entries, const double[::1] shift) noexcept nogil:
+        cdef double* l = &self.l[0]
+        cdef Py_ssize_t k
+        memset(l, 0, self.layout.stored * sizeof(double))
+        for k in range(entries.shape[0]):
+            l[self.layout.positions[k]] += entries[k]
+        for k in range(shift.shape[0]):
+            l[self.layout.diagonal[k]] += shift[self.order[k]]
+            self.terms[k] = fabs(l[self.layout.diagonal[k]])
+
+    cdef inline double settle_pivot(self, int k, double pivot, double terms) noexcept nogil:
+        """Record pivot k, repaired if it has the wrong sign or is lost in cancellation."""
+        if not pivot * self.signs[k] > LOST_PIVOT * terms:
+            if not isfinite(pivot + terms):
+                raise_flag(&self.not_finite)
+            take_ticket(&self.repairs)
+            pivot = self.signs[k] * max(fabs(pivot), REPAIRED_PIVOT * terms, EMPTY_PIVOT)
+        self.d[k] = pivot
+        return pivot
+
+    cdef void eliminate_scalars(self) noexcept nogil:
+        cdef double* l = &self.l[0]
+        cdef const uint32_t* starts = &self.layout.diagonal[0]
+        cdef const uint32_t* target = &self.layout.targets[0]
+        cdef const int* rows
+        cdef double* column
+        cdef double inverse, entry
+        cdef int k, a, b
+        for k in range(self.layout.scalars):
+            inverse = 1 / self.settle_pivot(k, l[starts[k]], self.terms[k])
+            column, rows = l + starts[k] + 1, &self.layout.rows[starts[k] + 1]
+            for b in range(<int>(starts[k + 1] - starts[k] - 1)):
+                entry = column[b]
+                column[b] = entry * inverse
+                self.terms[rows[b]] += fabs(entry * column[b])
+                for a in range(b + 1):
+                    l[target[a]] -= entry * column[a]
+                target += b + 1
+
+
+@cython.final
+cdef class Worker:
+    """One thread's share of the panels, and its scratch space."""
+
+    cdef Factor factor
+    cdef Layout layout
+    cdef int[::1] slot_of_row, slots, consecutive
+    cdef double[::1] scaled, sizes, product
+    cdef double flops
+
+    def __init__(self, Factor factor):
+        cdef Layout layout = factor.layout
+        self.factor, self.layout = factor, layout
+        self.slot_of_row, self.slots = np.empty(layout.size, np.int32), np.empty(layout.tallest, np.int32)
+        self.consecutive = np.arange(layout.tallest, dtype=np.int32)
+        self.scaled, self.sizes = np.zeros(layout.widest * layout.widest + OVERREAD), np.empty(layout.widest)
+        self.product = np.empty(min(PRODUCT_ENTRIES, <int64_t>layout.tallest * layout.widest))
+
+    def run(self, const int[::1] task_starts, const int[::1] panels, poll):
+        """Compute the panels of one task after another, until none is left."""
+        cdef int task, p
+        with nogil:
+            while (task := take_ticket(&self.factor.next_task)) < task_starts.shape[0] - 1:
+                for p in range(task_starts[task], task_starts[task + 1]):
+                    self.compute_panel(panels[p], poll)
+
+    cdef int compute_panel(self, int index, poll) except -1 nogil:
+        cdef Panel* panel = &self.layout.panels[index]
+        cdef Update* update
+        cdef int64_t p
+        for p in range(panel.height):
+            self.slot_of_row[self.layout.rows[panel.rows + p]] = p
+        for p in range(self.layout.update_starts[index], self.layout.update_starts[index + 1]):
+            update = &self.layout.updates[p]
+            while not read_flag(&self.factor.finished[update.source]) and not read_flag(&self.factor.abandoned):
+                give_way()
+            if read_flag(&self.factor.abandoned):
+                return 0
+            self.apply_update(update, panel)
+            if self.flops > FLOPS_BETWEEN_POLLS:
+                self.flops = 0
+                with gil:
+                    poll()
+        self.factor_trapezoid(&self.factor.l[panel.values], panel.stride, panel.height, panel.width, panel.first)
+        raise_flag(&self.factor.finished[index])
+        return 0
+
+    cdef void apply_update(self, const Update* update, const Panel* target) noexcept nogil:
+        cdef Panel* source = &self.layout.panels[update.source]
+        cdef const int* rows = &self.layout.rows[source.rows + update.offset]
+        cdef int* slots = &self.slots[0]
+        cdef int height = source.height - update.offset, i
+        for i in range(height):
+            slots[i] = self.slot_of_row[rows[i]]
+        self.subtract(
+            height, update.count, source.width, &self.factor.l[source.values + update.offset], source.stride,
+            source.first, slots, &self.factor.l[target.values], target.stride, target.first,
+        )
+
+    cdef void subtract(
+        self, int m, int n, int k, double* a, int lda, int a_first, const int* slots, double* c, int ldc, int c_first
+    ) noexcept nogil:
+        """c[slots, slots[:n]] -= a D a[:n]' in the lower triangle. The firsts number the first columns of a and c."""
+        cdef double* w = &self.scaled[0]
+        cdef int j
+        self.flops += 2.0 * m * n * (k + NARROW)
+        scale_rows(n, k, a, lda, &self.factor.d[a_first], w, &self.sizes[0])
+        for j in range(n):
+            self.factor.terms[c_first + slots[j]] += self.sizes[j]
+        if k < BLAS_DEPTH or <double>m * n * k < BLAS_WORK:
+            subtract_product(m, n, k, a, lda, w, slots, c, ldc)
+        elif slots[m - 1] - slots[0] == m - 1:
+            multiply(m, n, k, -1, a, lda, w, n, 1, c + slots[0] * (ldc + <int64_t>1), ldc)
+        else:
+            self.subtract_in_pieces(m, n, k, a, lda, slots, c, ldc)
+
+    cdef void subtract_in_pieces(self, int m, int n, int k, double* a, int lda, const int* slots, double* c, int ldc) noexcept nogil:
+        cdef int top = 0, height, width, i, j
+        cdef double* column
+        cdef double* product
+        while top < m:
+            height = min(m - top, PRODUCT_ENTRIES // n & ~15)
+            width = min(n, top + height)
+            multiply(height, width, k, 1, a + top, lda, &self.scaled[0], n, 0, &self.product[0], height)
+            for j in range(width):
+                column, product = c + slots[j] * <int64_t>ldc, &self.product[j * height] - top
+                for i in range(max(top, j), top + height):
+                    column[slots[i]] -= product[i]
+            top += height
+
+    cdef void factor_trapezoid(self, double* a, int lda, int m, int n, int first) noexcept nogil:
+        """Factor an m by n panel by halves, so that nearly all the work is in products."""
+        cdef int half = (n // 2 + NARROW - 1) // NARROW * NARROW, j, p
+        cdef double* corner = a + half * (lda + <int64_t>1)
+        cdef double w[NARROW]
+        cdef double pivot, terms, term
+        if n > NARROW:
+            self.factor_trapezoid(a, lda, m, half, first)
+            self.subtract(m - half, n - half, half, a + half, lda, first, &self.consecutive[0], corner, lda, first + half)
+            self.factor_trapezoid(corner, lda, m - half, n - half, first + half)
+            return
+        for j in range(n):
+            corner = a + j * (lda + 1)
+            pivot, terms = corner[0], self.factor.terms[first + j]
+            for p in range(j):
+                w[p] = a[p * lda + j] * self.factor.d[first + p]
+                term = w[p] * a[p * lda + j]
+                pivot -= term
+                terms += fabs(term)
+            pivot = self.factor.settle_pivot(first + j, pivot, terms)
+            finish_column(m - j - 1, j, a + j + 1, lda, w, 1 / pivot, corner + 1)
+
+
+cdef inline void multiply(
+    int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc
+) noexcept nogil:
+    """c = alpha a b' + beta c"""
+    dgemm("N", "T", &m, &n, &k, &alpha, a, &lda, b, &ldb, &beta, c, &ldc)

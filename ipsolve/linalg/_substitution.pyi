@@ -1,0 +1,6 @@
+from ipsolve.arrays import Matrix, Vector
+from ipsolve.linalg._layout import Layout
+
+class Substitution:
+    def __init__(self, layout: Layout, values: Vector, pivots: Vector) -> None: ...
+    def solve(self, rhs: Matrix) -> None: ...

@@ -1,0 +1,198 @@
+"""Cutting the columns of a factor into blocks, by a model of what each choice costs.
+
+Short columns at the bottom of the elimination tree come first, each a block of its own: the *scalar columns*. The
+others are gathered into supernodes, with some explicit zeros, and wide supernodes are cut into *panels*.
+"""
+
+cimport cython
+
+import numpy as np
+
+cdef enum:
+    NONE = -1
+    PANEL_WIDTH = 256  # Wide enough for dgemm's full rate, narrow enough to share a front between threads.
+    BUNDLE_WIDTH = 64  # Siblings have only zeros between them, so a wider bundle gains nothing.
+    SORTING_WINDOW = 4096  # Scalar columns move only this far, so that what they touch stays in the cache.
+    SORTED_LEVELS = 32
+
+# The model, in seconds on one core. Only the ratios matter.
+cdef double DENSE_FLOP = 0.04e-9
+cdef double SCATTERED_ENTRY = 1.0e-9  # Subtracting from an entry that is found through an index.
+cdef double STORED_ENTRY = 4e-9  # Clearing, scaling and copying it in one factorisation.
+cdef double SOLVED_ENTRY = 1.0e-9  # Both passes of one solve.
+cdef double SOLVED_INDEX = 1.2e-9
+cdef double SOLVED_COLUMN = 10e-9
+cdef double SOLVED_PANEL = 40e-9
+cdef double FACTORED_PANEL = 300e-9
+cdef double SOLVES = 5  # For each factorisation.
+cdef int SCALAR_COUNT = 16
+
+def tune(**k):
+    global SCALAR_COUNT, SCATTERED_ENTRY, SOLVES, FACTORED_PANEL
+    SCALAR_COUNT = k.get("scalar", SCALAR_COUNT)
+    SCATTERED_ENTRY = k.get("scatter", SCATTERED_ENTRY)
+    SOLVES = k.get("solves", SOLVES)
+    FACTORED_PANEL = k.get("panel", FACTORED_PANEL)
+
+
+cdef inline double cost_of_separation(double below) noexcept nogil:
+    """What a supernode with this many rows below it costs in an iteration just by being separate."""
+    return FACTORED_PANEL + SCATTERED_ENTRY * below * below / 2 + SOLVES * (SOLVED_PANEL + SOLVED_INDEX * below)
+
+
+cdef inline double cost_of_zero(double height) noexcept nogil:
+    return 2 * DENSE_FLOP * height + STORED_ENTRY + SOLVES * SOLVED_ENTRY
+
+
+@cython.final
+cdef class Supernodes:
+    """The partition of a tree in postorder. Each supernode is named by its last column, its top."""
+
+    cdef const int[::1] parent, count
+    cdef int[::1] level  # Of a scalar column, its height in the tree. NONE for the others.
+    cdef int[::1] top, width, below
+    cdef double[::1] zeros
+    cdef int size
+    cdef readonly int scalars
+    cdef readonly double flops, nonzeros, factor_cost, solve_cost
+
+    def __init__(self, const int[::1] parent, const int[::1] count):
+        self.parent, self.count, self.size = parent, count, parent.shape[0]
+        cdef int[:, ::1] work = np.zeros((7, self.size), np.int32)
+        self.level, self.top, self.width, self.below = work[0], work[1], work[2], work[3]
+        self.zeros = np.zeros(self.size)
+        self.choose_scalars()
+        self.amalgamate(work[4], work[5], work[6])
+        self.predict_costs()
+
+    @property
+    def iteration_cost(self):
+        return self.factor_cost + SOLVES * self.solve_cost
+
+    cdef void choose_scalars(self) noexcept nogil:
+        cdef int k, above
+        for k in range(self.size):
+            if self.count[k] > SCALAR_COUNT:
+                self.level[k] = NONE
+            self.scalars += self.level[k] != NONE
+            above = self.parent[k]
+            if above != NONE and self.level[above] != NONE:
+                self.level[above] = NONE if self.level[k] == NONE else max(self.level[above], self.level[k] + 1)
+
+    cdef inline double zeros_if_merged(self, int child, int host) noexcept nogil:
+        return <double>self.width[child] * (self.width[host] + self.below[host] - self.below[child])
+
+    cdef inline void merge(self, int child, int host, double zeros) noexcept nogil:
+        self.top[child] = host
+        self.width[host] += self.width[child]
+        self.zeros[host] += self.zeros[child] + zeros
+
+    cdef inline bint join_parent(self, int child, int host) noexcept nogil:
+        # All the zeros so far count against a merge: judged one at a time, a band would become a single supernode.
+        cdef double added = self.zeros_if_merged(child, host), zeros = added + self.zeros[child] + self.zeros[host]
+        if added > 0 and zeros * cost_of_zero(self.below[host] + self.width[host]) > cost_of_separation(self.below[child]):
+            return False
+        self.merge(child, host, added)
+        return True
+
+    cdef inline int join_sibling(self, int child, int bundle, int front) noexcept nogil:
+        """Bundle children that nearly fill their parent's front, as the columns of a dense block do."""
+        cdef double padding = <double>self.width[child] * (front - self.below[child])
+        cdef double saving = cost_of_separation(self.below[child]), zero = cost_of_zero(front)
+        if 2 * padding * zero > saving:
+            return bundle
+        if bundle == NONE or self.width[bundle] + self.width[child] > BUNDLE_WIDTH:
+            return child
+        if (padding + self.width[child] * self.width[bundle]) * zero > saving:
+            return child
+        self.below[bundle] = front
+        self.merge(child, bundle, 0)
+        return bundle
+
+    cdef void amalgamate(self, int[::1] last_child, int[::1] sibling, int[::1] tallest) noexcept nogil:
+        cdef int k, child, bundle, above
+        last_child[:] = NONE
+        for k in range(self.size):
+            if self.level[k] != NONE:
+                continue
+            self.top[k], self.width[k], self.below[k] = k, 1, self.count[k]
+            child, bundle = last_child[k], NONE
+            if child != NONE:
+                self.join_parent(tallest[k], k)
+            while child != NONE:
+                if self.top[child] == child and not self.join_parent(child, k):
+                    bundle = self.join_sibling(child, bundle, self.count[k] + 1)
+                child = sibling[child]
+            above = self.parent[k]
+            if above != NONE:
+                if last_child[above] == NONE or self.count[k] >= self.count[tallest[above]]:
+                    tallest[above] = k
+                sibling[k], last_child[above] = last_child[above], k
+        for k in range(self.size - 1, -1, -1):
+            if self.level[k] == NONE:
+                self.top[k] = self.top[self.top[k]]
+
+    cdef void predict_costs(self) noexcept nogil:
+        cdef int k
+        cdef double count, width, below, entries
+        for k in range(self.size):
+            count = self.count[k]
+            self.nonzeros += count + 1
+            self.flops += (count + 1) * (count + 1)
+            self.solve_cost += SOLVED_COLUMN
+            if self.level[k] != NONE:
+                self.factor_cost += (STORED_ENTRY + SCATTERED_ENTRY * count / 2) * (count + 1) + SOLVED_COLUMN
+                self.solve_cost += (SOLVED_ENTRY + SOLVED_INDEX) * count
+            elif self.top[k] == k:
+                width, below = self.width[k], self.below[k]
+                entries = width * (below + (width + 1) / 2)
+                self.factor_cost += FACTORED_PANEL + STORED_ENTRY * entries + SCATTERED_ENTRY * below * below / 2
+                self.factor_cost += DENSE_FLOP * width * (below * (below + width) + width * width / 3)
+                self.solve_cost += SOLVED_PANEL + SOLVED_ENTRY * entries + SOLVED_INDEX * below
+
+    cdef void sort_scalars(self, int[::1] columns) except *:
+        """Sort runs of scalar columns by level and length, which makes their loops predictable to the processor."""
+        cdef int lengths = SCALAR_COUNT + 1, keys = SORTED_LEVELS * lengths + 1, window, p, k, n
+        cdef int[::1] slots = np.empty(keys + 1, np.int32)
+        cdef int[:, ::1] run = np.empty((2, min(self.scalars, SORTING_WINDOW)), np.int32)
+        for window in range(0, self.scalars, SORTING_WINDOW):
+            n = min(SORTING_WINDOW, self.scalars - window)
+            slots[:] = 0
+            for p in range(n):
+                k = run[0, p] = columns[window + p]
+                run[1, p] = min(min(self.level[k], SORTED_LEVELS) * lengths + self.count[k], keys - 1)
+                slots[run[1, p] + 1] += 1
+            for p in range(keys):
+                slots[p + 1] += slots[p]
+            for p in range(n):
+                columns[window + slots[run[1, p]]] = run[0, p]
+                slots[run[1, p]] += 1
+
+    def blocks(self):
+        """The columns in their final order, where each block starts, and a bound on each block's rows."""
+        columns_array, first_array = np.empty(self.size, np.int32), np.empty(self.size + 1, np.int32)
+        heights_array = np.empty(self.size, np.int32)
+        cdef int[::1] columns = columns_array, first = first_array, heights = heights_array
+        cdef int[::1] slot = np.empty(self.size, np.int32)
+        cdef int k, piece, pieces, done, scalar = 0, block = self.scalars, column = self.scalars
+        for k in range(self.size):
+            if self.level[k] != NONE:
+                columns[scalar] = k
+                scalar += 1
+            elif self.top[k] == k:
+                slot[k] = column
+                pieces = (self.width[k] + PANEL_WIDTH - 1) // PANEL_WIDTH
+                for piece in range(pieces):
+                    done = <int>(<long long>self.width[k] * piece // pieces) & ~7
+                    first[block], heights[block] = column + done, self.width[k] - done + self.below[k]
+                    block += 1
+                column += self.width[k]
+        first[block] = self.size
+        for k in range(self.size):
+            if self.level[k] == NONE:
+                columns[slot[self.top[k]]] = k
+                slot[self.top[k]] += 1
+        self.sort_scalars(columns)
+        for k in range(self.scalars):
+            first[k], heights[k] = k, self.count[columns[k]] + 1
+        return columns_array, first_array[: block + 1], heights_array[:block]

@@ -1,0 +1,3 @@
+from ipsolve.arrays import Indices
+
+def elimination_tree(starts: Indices, neighbours: Indices, order: Indices) -> tuple[Indices, Indices, Indices]: ...

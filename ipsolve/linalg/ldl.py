@@ -1,0 +1,68 @@
+"""The sparse LDL' factorisation of a symmetric quasi-definite matrix."""
+
+import numpy as np
+
+from ipsolve.arrays import Indices, Mask, Matrix, Sparse, Vector, as_indices, as_vector, runs, starts_of
+from ipsolve.errors import NumericalTrouble, TooLarge
+from ipsolve.linalg import memory
+from ipsolve.linalg._layout import Layout, storage
+from ipsolve.linalg._numeric import Factor, Worker
+from ipsolve.linalg._substitution import Substitution
+from ipsolve.linalg.analysis import choose_plan
+from ipsolve.linalg.ordering import Poll, graph_of, keep_going
+
+MOST_VALUES = 2**32 - 1  # Places in the factor are held in 32 bits.
+
+
+class SparseLdl:
+    """Factors matrices of one pattern, whose pivots' signs are known, without pivoting.
+
+    (i, j) are the coordinates of one triangle, in either orientation; repeats are added, and the diagonal always counts
+    as present. `signs` holds +1 or -1 for each pivot. `weak` marks the nodes whose diagonal is only a regularisation.
+    `poll` is called now and then during long work, and may raise to end it.
+    """
+
+    def __init__(
+        self, size: int, i: Indices, j: Indices, signs: Vector, weak: Mask, threads: int = 1, poll: Poll = keep_going
+    ) -> None:
+        i, j, signs, weak = as_indices(i), as_indices(j), as_vector(signs), np.ascontiguousarray(weak, dtype=bool)
+        if not len(signs) == len(weak) == size:
+            raise ValueError(f"signs and weak must have one entry for each of the {size} nodes")
+        plan = choose_plan(graph_of(size, i, j), signs, weak, poll)
+        supernodes = plan.supernodes
+        columns, first, heights = supernodes.blocks()
+        values, indices = storage(supernodes.scalars, first, heights)
+        memory.require(8 * values + 4 * indices, "the sparse factor")
+        if values > MOST_VALUES:
+            raise TooLarge(f"the sparse factor needs about {8e-9 * values:,.0f} GB, and at most 34 GB can be indexed")
+        self._layout = Layout(i, j, plan.order[columns], supernodes.scalars, first, heights, poll)
+        self._factor = Factor(self._layout, signs)
+        self._worker = Worker(self._factor)
+        self._tasks = as_indices([0, self._layout.panel_count]), np.arange(self._layout.panel_count, dtype=np.int32)
+        self._substitution = Substitution(self._layout, self._factor.values, self._factor.pivots)
+        self._poll = poll
+        self.flops, self.nonzeros = supernodes.flops, int(supernodes.nonzeros)
+        self.factor_cost, self.solve_cost = supernodes.factor_cost + 2e-6, supernodes.solve_cost + 1e-6
+        self.description = plan.description
+
+    def factor(self, values: Vector, shift: Vector) -> int:
+        """Factor the matrix with these entries plus diag(shift), and return the number of pivots repaired."""
+        self._factor.begin(values, shift)
+        self._worker.run(*self._tasks, self._poll)
+        if not self._factor.finite:
+            raise NumericalTrouble("the factorisation met a number that is not finite")
+        return self._factor.repaired
+
+    def solve(self, rhs: Vector | Matrix) -> None:
+        """Overwrite a right-hand side, or each row of a matrix of them, with the solution."""
+        self._substitution.solve(rhs[None] if rhs.ndim == 1 else rhs)
+
+    def factors(self) -> tuple[Sparse, Vector, Indices]:
+        """The unit triangle L, the pivots d and the order p of the last factorisation: K[p][:, p] = L diag(d) L'."""
+        value_starts, row_starts, lengths, rows = self._layout.columns()
+        starts, size = starts_of(lengths), len(lengths)
+        values = self._factor.values[runs(value_starts, lengths)]
+        values[starts[:-1]] = 1.0
+        triangle = Sparse((values, rows[runs(row_starts, lengths)], starts), shape=(size, size))
+        triangle.eliminate_zeros()
+        return triangle, self._factor.pivots.copy(), self._layout.order.copy()
