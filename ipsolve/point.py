@@ -21,6 +21,10 @@ class Point:
 
     A certificate of primal infeasibility is in the multipliers, with the signs of a minimum whatever the sense.
     A certificate of dual infeasibility is a ray in x and matrix_values.
+
+    The gradient of a quadratic row is taken at x, unless `tangents` gives the row a point of its own. A convex row
+    lies on one side of its tangent anywhere, so any point proves a bound. A certificate has no x to offer, and a
+    cone row has no gradient at its apex, so these need one.
     """
 
     x: Vector
@@ -28,6 +32,7 @@ class Point:
     cone_duals: Vector  # one for each member of variable_cones
     matrix_values: Vector  # matrix_variables, flat
     matrix_duals: Vector  # one matrix for each of matrix_inequalities, flat
+    tangents: Vector | None = None  # one for each variable of each quadratic row, by row and then by variable
 
     @classmethod
     def zero(cls, problem: Problem) -> Self:

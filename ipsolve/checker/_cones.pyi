@@ -1,0 +1,5 @@
+from ipsolve.arrays import Indices, Vector
+
+def measure(
+    kinds: Indices, starts: Indices, weights: Vector, values: Vector, sizes: Vector, partners: Vector, misses: Vector
+) -> float: ...

@@ -1,0 +1,154 @@
+"""Whether a certificate proves that a problem, or its dual, is infeasible.
+
+In floating point a certificate solves its system only nearly, and so does a near-ray of a feasible problem whose
+solution is large. Two tests tell them apart. Neither changes when the certificate, the costs or the right-hand sides
+are scaled.
+
+Entry by entry: each miss is tiny beside the terms that cancelled to give it, and beside the share of the value's own
+terms that does not cancel. A growing chain such as x₁ ≥ 1, x₂ ≥ 10x₁, … fails here however long it is.
+
+By reach: the misses leave room for a feasible point only far beyond the size that the data suggests. Multipliers that
+grow without end on redundant constraints hide any miss from the first test, and fail here.
+
+Entries that ought to be zero, and are only tiny, fail the first test too. So copies with the smallest entries set to
+zero are tried as well, which is safe because each copy must pass on its own.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ipsolve.arrays import Mask, Vector
+from ipsolve.checker.alternatives import Alternative, Space, farkas_system, ray_system
+from ipsolve.checker.membership import SvecLayout, entrywise_cone_misses
+from ipsolve.checker.solution import require_fit
+from ipsolve.constraints import ConeKind
+from ipsolve.point import Point
+from ipsolve.problem import Problem
+from ipsolve.status import Status
+
+EPSILON = float(np.finfo(float).eps)
+STRICTNESS = 100.0  # Calling a feasible problem infeasible is the worst mistake, so misses count this much more.
+CUTS = 6  # How many of the widest gaps between the sizes of the entries are tried as the line below which all is noise.
+CONVINCING = 1e-10  # An error at which no further copy is tried.
+
+
+@dataclass(frozen=True)
+class CertificateAssessment:
+    """The claim is confirmed when `error` is within the tolerance.
+
+    For an LP or a QP, `point` is the certificate without its noise; otherwise it is the certificate as it came.
+    """
+
+    error: float
+    point: Point
+
+
+def assess_certificate(problem: Problem, point: Point, claim: Status) -> CertificateAssessment:
+    require_fit(problem, point)
+    if claim not in (Status.PRIMAL_INFEASIBLE, Status.DUAL_INFEASIBLE):
+        raise ValueError(f"a certificate proves primal_infeasible or dual_infeasible, not {claim}")
+    is_ray = claim == Status.DUAL_INFEASIBLE
+    if not is_ray and any(map(np.any, plain_contradictions(problem))):
+        return CertificateAssessment(0.0, point)
+    with np.errstate(all="ignore"):
+        error, vector = _Trial((ray_system if is_ray else farkas_system)(problem, point)).best()
+    if problem.is_polyhedral and error < math.inf:
+        point = replace(point, x=vector) if is_ray else replace(point, y=vector)
+    return CertificateAssessment(error, point)
+
+
+def plain_contradictions(problem: Problem) -> tuple[Mask, Mask]:
+    """The rows and the variables that no value can satisfy: crossed bounds, or an empty row that excludes zero."""
+    is_empty = np.ones(problem.row_count, bool)
+    owners = problem.matrix_variables.owners
+    is_empty[problem.A.indices[problem.A.data != 0]] = False
+    is_empty[problem.quadratic_rows.rows] = is_empty[owners[owners >= 0]] = False
+    excludes_zero = (problem.row_lower > 0) | (problem.row_upper < 0)
+    rows = _crossed(problem.row_lower, problem.row_upper) | (is_empty & excludes_zero)
+    return rows, _crossed(problem.lower, problem.upper)
+
+
+def _crossed(lower: Vector, upper: Vector) -> Mask:
+    return (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+
+
+def _prices(space: Space, vector: Vector) -> Vector:
+    return np.where(vector > 0, space.lower, np.where(vector < 0, space.upper, 0.0))
+
+
+class _Trial:
+    def __init__(self, system: Alternative) -> None:
+        self.system = system
+        self.magnitudes = abs(system.matrix)
+        entries = self.magnitudes.tocoo()
+        self.norms, image_norms = np.zeros(entries.shape[1]), np.zeros(entries.shape[0])
+        np.maximum.at(self.norms, entries.col, entries.data)
+        has_entries = self.norms > 0
+        self.norms[~has_entries] = 1.0
+        np.maximum.at(image_norms, entries.row, entries.data / self.norms[entries.col])
+        # A constraint that excludes the origin gives a distance that every feasible point must go.
+        distances = (np.maximum(system.source.lower, -system.source.upper) / self.norms)[has_entries]
+        distance = max(distances.max(initial=0.0), np.maximum(system.image.lower, -system.image.upper).max(initial=0.0))
+        self.reach = np.where(image_norms > 0, distance / image_norms, 0.0)
+
+    def best(self) -> tuple[float, Vector]:
+        best = math.inf, self.system.vector
+        if np.isfinite(self.system.vector).all():
+            for vector in self._copies():
+                if (error := self._error(vector, best[0])) < best[0]:
+                    best = error, vector
+                if error <= CONVINCING:
+                    break
+        return best
+
+    def _copies(self) -> Iterator[Vector]:
+        source, vector = self.system.source, self.system.vector
+        vector = np.where(np.isinf(_prices(source, vector)), 0.0, vector)
+        yield vector
+        weights = np.abs(vector) * self.norms
+        levels = np.sort(weights[weights > 0])
+        for gap in np.argsort(levels[:-1] / levels[1:])[:CUTS]:
+            yield self._without(vector, weights <= levels[gap])
+
+    def _without(self, vector: Vector, is_noise: Mask) -> Vector:
+        cones = self.system.source.cones
+        if (cones.kinds == ConeKind.SVEC_PSD).any():  # A matrix stays semidefinite if it loses whole rows.
+            svec, members = SvecLayout(cones), cones.members
+            is_noise[members[svec.places]] |= is_noise[members[svec.row_diagonals]]
+            is_noise[members[svec.places]] |= is_noise[members[svec.column_diagonals]]
+        return np.where(is_noise, 0.0, vector)
+
+    def _error(self, vector: Vector, to_beat: float) -> float:
+        source, target = self.system.source, self.system.image
+        image, sizes = self.system.matrix @ vector, self.magnitudes @ np.abs(vector)
+        terms, prices = vector * _prices(source, vector), _prices(target, image)
+        # A bound so far away that it would ruin the proof alone is better left out.
+        gain = np.maximum(terms, 0.0).sum() + np.maximum(image * prices, 0.0).sum()
+        is_stray = image * prices < -gain
+        prices[is_stray] = 0.0
+        curvature = self.system.curvature(vector)
+        value = terms.sum() + image @ prices - curvature
+        if not 0 < value < math.inf:
+            return math.inf
+        cancellation = (np.abs(terms).sum() + sizes @ np.abs(prices) + curvature) / value
+
+        def error(misses: Vector, blur: float) -> float:
+            """`blur` is the relative doubt in the vector itself, which reaches each entry of the image."""
+            is_open = np.isinf(target.lower) | np.isinf(target.upper)
+            doubts = np.where(is_open & (np.abs(image) <= blur * sizes), blur, 0.0)
+            doubts[target.cones.members] = blur
+            by_reach = ((misses + doubts) * sizes) @ self.reach / value
+            by_entry = max(misses.max(initial=0.0), blur) * max(cancellation, STRICTNESS)
+            return math.inf if math.isnan(by_reach + by_entry) else float(max(by_reach, by_entry))
+
+        misses = np.where(is_stray, np.abs(image) / sizes, 0.0)
+        if (linear := error(misses, EPSILON)) >= to_beat or not (source.cones or target.cones):
+            return linear
+        members = target.cones.members
+        cone_misses = entrywise_cone_misses(target.cones, image[members], sizes[members])
+        misses[members] = np.repeat(cone_misses, target.cones.sizes)
+        values = vector[source.cones.members]
+        return error(misses, entrywise_cone_misses(source.cones, values, np.abs(values)).max(initial=EPSILON))

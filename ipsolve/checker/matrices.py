@@ -1,0 +1,33 @@
+"""The linear maps that matrix data stands for."""
+
+import numpy as np
+
+from ipsolve.arrays import Vector
+from ipsolve.constraints import MatrixBlocks
+
+
+class MatrixMap:
+    """Between one number for each owner and flat matrices. The constant counts as one more owner, the last."""
+
+    def __init__(self, blocks: MatrixBlocks, owner_count: int) -> None:
+        self.blocks = blocks
+        self.count = owner_count + 1
+        self.owners = blocks.owners % self.count
+        self.places = blocks.flat_starts[blocks.blocks] + blocks.i * blocks.orders[blocks.blocks].astype(int) + blocks.j
+
+    def combine(self, weights: Vector, constant: float) -> tuple[Vector, Vector]:
+        """The lower triangles of the weighted sum, and for each block the size of its largest entry's terms."""
+        terms = np.append(weights, constant)[self.owners] * self.blocks.values
+        length = self.blocks.flat_starts[-1]
+        sizes = self.largest(np.bincount(self.places, np.abs(terms), length))
+        return np.bincount(self.places, terms, length).astype(float, copy=False), sizes
+
+    def inner_products(self, flat: Vector) -> tuple[Vector, Vector]:
+        """Each owner's ⟨matrix, flat⟩, and the size of its terms."""
+        terms = np.where(self.blocks.i == self.blocks.j, 1.0, 2.0) * self.blocks.values * flat[self.places]
+        return np.bincount(self.owners, terms, self.count), np.bincount(self.owners, np.abs(terms), self.count)
+
+    def largest(self, flat: Vector) -> Vector:
+        """The largest absolute entry of each block."""
+        starts = self.blocks.flat_starts[:-1]
+        return np.maximum(np.maximum.reduceat(flat, starts), -np.minimum.reduceat(flat, starts))

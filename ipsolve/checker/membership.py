@@ -1,0 +1,116 @@
+"""How far values lie outside their cones, and matrices outside the semidefinite cone."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ipsolve.arrays import Indices, Matrix, Vector, as_indices, runs
+from ipsolve.checker import _cones
+from ipsolve.constraints import ConeKind, Cones, MatrixBlocks
+
+LARGE_ORDER = 24  # From here on one factorisation for each block beats eigenvalues in bulk.
+ROUNDING = 4 * np.finfo(float).eps
+
+_PAIRS = {
+    ConeKind.EXP: ConeKind.DUAL_EXP,
+    ConeKind.POWER: ConeKind.DUAL_POWER,
+    ConeKind.HALF_POWER: ConeKind.DUAL_HALF_POWER,
+    ConeKind.ONE_NORM: ConeKind.INF_NORM,
+}
+_DUAL_KINDS = as_indices([(_PAIRS | {b: a for a, b in _PAIRS.items()}).get(kind, kind) for kind in ConeKind])
+
+
+def dual_cones(cones: Cones) -> Cones:
+    return replace(cones, kinds=_DUAL_KINDS[cones.kinds])
+
+
+def cone_misses(cones: Cones, values: Vector, sizes: Vector, partners: Vector) -> tuple[Vector, float]:
+    """Each cone's miss relative to `sizes`, and what mending all of them could change in partners'values."""
+    misses = np.zeros(len(cones))
+    effect = _cones.measure(cones.kinds, cones.starts, cones.weights, values, sizes, partners, misses)
+    if (cones.kinds == ConeKind.SVEC_PSD).any():
+        svec = SvecLayout(cones)
+        depths, matrix_effect = negative_parts(svec.blocks, svec.unpack(values), svec.unpack(partners))
+        misses[svec.numbers] = depths / np.maximum.reduceat(sizes, cones.starts[:-1])[svec.numbers]
+        effect += matrix_effect
+    return misses, effect
+
+
+def entrywise_cone_misses(cones: Cones, values: Vector, sizes: Vector) -> Vector:
+    """Each cone's miss where a size may be zero, and a large entry of a matrix does not excuse a small one."""
+    misses = np.zeros(len(cones))
+    _cones.measure(cones.kinds, cones.starts, cones.weights, values, sizes, sizes, misses)
+    if (cones.kinds == ConeKind.SVEC_PSD).any():
+        svec = SvecLayout(cones)
+        balanced = np.zeros(len(values))
+        scales, entries = np.sqrt(sizes[svec.row_diagonals]) * np.sqrt(sizes[svec.column_diagonals]), values[svec.places]
+        # No entry of a balanced semidefinite matrix exceeds √2 here, so clipping at 4 keeps a violation plain.
+        balanced[svec.places] = entries / np.maximum(scales, np.abs(entries) / 4 + np.finfo(float).tiny)
+        misses[svec.numbers] = negative_parts(svec.blocks, svec.unpack(balanced))[0]
+    return misses
+
+
+class SvecLayout:
+    """Where the members of the SVEC_PSD cones stand in their matrices."""
+
+    def __init__(self, cones: Cones) -> None:
+        self.numbers = np.flatnonzero(cones.kinds == ConeKind.SVEC_PSD)
+        sizes = cones.sizes[self.numbers]
+        orders = as_indices(np.sqrt(2.0 * sizes))
+        self.blocks = MatrixBlocks(orders)
+        self.places: Indices = runs(cones.starts[self.numbers], sizes)
+        columns = runs(np.zeros(len(orders)), orders)
+        lengths = np.repeat(orders, orders) - columns
+        i, j = runs(columns, lengths), np.repeat(columns, lengths)
+        order, start = np.repeat(orders, sizes).astype(np.int64), np.repeat(cones.starts[self.numbers], sizes)
+        self.row_diagonals = start + svec_position(order, i, i)
+        self.column_diagonals = start + svec_position(order, j, j)
+        self.flat_places = np.repeat(self.blocks.flat_starts[:-1], sizes) + i * order + j
+        self.factors: Vector = np.where(i == j, 1.0, np.sqrt(2.0))
+
+    def unpack(self, values: Vector) -> Vector:
+        """The lower triangles, flat."""
+        flat = np.zeros(self.blocks.flat_starts[-1])
+        flat[self.flat_places] = values[self.places] / self.factors
+        return flat
+
+
+def svec_position(order: NDArray[np.int64], i: Indices, j: Indices) -> NDArray[np.int64]:
+    return j * (2 * order - j - 1) // 2 + i
+
+
+def negative_parts(blocks: MatrixBlocks, flat: Vector, partners: Vector | None = None) -> tuple[Vector, float]:
+    """For each block max(0, −λmin), and Σ |⟨negative part, partner⟩|. Only lower triangles are read."""
+    orders, starts = blocks.orders, blocks.flat_starts
+    if not np.isfinite(flat.sum()):
+        return np.full(len(orders), np.inf), np.inf
+    depths, effect = np.zeros(len(orders)), 0.0
+    for order in np.unique(orders[(orders > 0) & (orders < LARGE_ORDER)]).tolist():
+        numbers = np.flatnonzero(orders == order)
+        places = starts[numbers, None, None] + np.arange(order**2).reshape(order, order)
+        depths[numbers] = np.maximum(-np.linalg.eigvalsh(flat[places])[:, 0], 0.0)
+        if partners is not None and len(places := places[depths[numbers] > 0]):
+            effect += _overlap(*np.linalg.eigh(flat[places]), partners[places])
+    for number in np.flatnonzero(orders >= LARGE_ORDER).tolist():
+        block, shape = slice(starts[number], starts[number + 1]), (orders[number],) * 2
+        eigenvalues, vectors = _negative_eigenpairs(flat[block].reshape(shape))
+        if len(eigenvalues):
+            depths[number] = -eigenvalues[0]
+            effect += 0.0 if partners is None else _overlap(eigenvalues, vectors, partners[block].reshape(shape))
+    return depths, effect
+
+
+def _negative_eigenpairs(matrix: Matrix) -> tuple[Vector, Matrix]:
+    from scipy.linalg import eigh, lapack
+
+    shifted = matrix.copy()
+    shifted.flat[:: len(matrix) + 1] += ROUNDING * np.abs(matrix.diagonal()) + np.finfo(float).tiny
+    if lapack.dpotrf(shifted.T, lower=False, clean=False, overwrite_a=True)[1] == 0:
+        return np.empty(0), np.empty((len(matrix), 0))
+    return eigh(matrix, lower=True, subset_by_value=(-np.inf, 0.0), check_finite=False)
+
+
+def _overlap(eigenvalues: Vector, vectors: Matrix, partner: Matrix) -> float:
+    lower = 2 * np.tril(partner, -1) + partner * np.eye(partner.shape[-1])
+    return float(np.abs(np.minimum(eigenvalues, 0.0) * (vectors * (lower @ vectors)).sum(axis=-2)).sum())
