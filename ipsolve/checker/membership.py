@@ -44,7 +44,10 @@ def entrywise_cone_misses(cones: Cones, values: Vector, sizes: Vector) -> Vector
     if (cones.kinds == ConeKind.SVEC_PSD).any():
         svec = SvecLayout(cones)
         balanced = np.zeros(len(values))
-        scales, entries = np.sqrt(sizes[svec.row_diagonals]) * np.sqrt(sizes[svec.column_diagonals]), values[svec.places]
+        scales, entries = (
+            np.sqrt(sizes[svec.row_diagonals]) * np.sqrt(sizes[svec.column_diagonals]),
+            values[svec.places],
+        )
         # No entry of a balanced semidefinite matrix exceeds √2 here, so clipping at 4 keeps a violation plain.
         balanced[svec.places] = entries / np.maximum(scales, np.abs(entries) / 4 + np.finfo(float).tiny)
         misses[svec.numbers] = negative_parts(svec.blocks, svec.unpack(balanced))[0]
