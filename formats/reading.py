@@ -77,9 +77,9 @@ def _candidates(source: str, text: bytes, asked: str | None) -> Iterator[tuple[s
     named = asked or format_by_name(source)
     if named:
         yield named, None
-        if named in _SIBLINGS and (not asked or asked == "mps"):
+        if named == "mps" or (named == "sdpa-dense" and not asked):
             yield _SIBLINGS[named], None
-    if not asked and (seen := format_by_content(text)) and seen not in (named, _SIBLINGS.get(named or "")):
+    if not asked and (seen := format_by_content(text)) and seen != (named or "").removesuffix("-dense"):
         remark = named and f"the extension says {named}, but the content is {seen} and is read as that"
         yield seen, remark
         if seen in _SIBLINGS:
