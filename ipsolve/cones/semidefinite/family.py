@@ -1,0 +1,139 @@
+"""All the semidefinite blocks on one side of a problem, with the scaling of Helmberg, Kojima and Monteiro (HKM):
+
+Θ dS = sym(Z dS S⁻¹),     sym(G) = (G + G')/2.
+
+It needs Cholesky factors only, and leaves a sparse S and dS sparse.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipsolve.arrays import Indices, Matrix, Vector, runs
+from ipsolve.cones.base import Pattern
+from ipsolve.cones.semidefinite._dense import DenseFactors, DenseSlacks
+from ipsolve.cones.semidefinite._sparse import SparseSlack
+from ipsolve.cones.semidefinite.schur import SchurComplement
+from ipsolve.cones.semidefinite.sparsity import sparse_blocks
+from ipsolve.constraints import CONSTANT
+from ipsolve.errors import NumericalTrouble
+from ipsolve.linalg import memory
+from ipsolve.linalg.crew import Crew
+
+WORK_ARRAYS = 5  # of the size of s
+# Costs, in operations at the dgemm rate.
+PASS_COST = 50.0  # an entry in a pass over the blocks
+LANCZOS_COST = 300.0  # an entry in the step lengths
+BLOCK_COST = 1e4  # the calls for one block, however small
+
+
+class SemidefiniteCones:
+    """Entry k of B puts values[k] at (i[k], j[k]) of the matrix that unknowns[k] has in blocks[k].
+
+    The entries of h are listed too, with the unknown CONSTANT. Off these places and the diagonal, s and ds are zero.
+    """
+
+    def __init__(
+        self,
+        orders: Indices,
+        blocks: Indices,
+        unknowns: Indices,
+        i: Indices,
+        j: Indices,
+        values: Vector,
+        threads: int,
+        poll: Callable[[], object],
+    ) -> None:
+        self.orders, self.degree = orders, int(orders.sum())
+        self.size = int((orders.astype(np.int64) ** 2).sum())
+        memory.require(8.0 * WORK_ARRAYS * self.size, "the work on the semidefinite blocks")
+        self.crew = Crew(threads, poll)
+        varying = (unknowns != CONSTANT) & (values != 0)
+        self.schur = SchurComplement(orders, *(part[varying] for part in (blocks, unknowns, i, j, values)), self.crew)
+        self.places = self.schur.places[:-1]
+        self.diagonal = np.repeat(self.places, orders) + runs(np.zeros_like(orders), orders) * np.repeat(
+            orders.astype(np.int64) + 1, orders
+        )
+        self.inverse = np.empty(self.size)
+        self.multipliers = DenseFactors(orders, self.places)
+        self.slacks: list[DenseSlacks | SparseSlack] = []
+        product_works, dense = 4.0 * orders.astype(float) ** 3, np.ones(len(orders), bool)
+        for block, plan in sparse_blocks(orders, blocks, i, j).items():
+            self.slacks.append(SparseSlack(self.places[block], plan.sequence, plan.pattern, plan.head_columns()))
+            product_works[block], dense[block] = plan.product_work, False
+        if dense.any():
+            self.slacks.append(DenseSlacks(orders[dense], self.places[dense]))
+        self.pass_work = PASS_COST * self.size
+        self.product_work = float(product_works.sum()) + BLOCK_COST * len(orders)
+        self.factor_work = float((orders.astype(float) ** 3).sum()) + self.pass_work + BLOCK_COST * len(orders)
+
+    def pattern(self) -> Pattern:
+        return Pattern(*self.schur.pairs(), np.empty(0))
+
+    def central_point(self, s: Vector, z: Vector) -> None:
+        for v in (s, z):
+            v[:] = 0
+            v[self.diagonal] = 1
+
+    def margin(self, v: Vector) -> float:
+        least = np.inf
+        for order in np.unique(self.orders).tolist():
+            stack = v[self.places[self.orders == order, None] + np.arange(order**2)].reshape(-1, order, order)
+            least = min(least, float(np.linalg.eigvalsh(stack).min()))
+        return least
+
+    def scaling(self, s: Vector, z: Vector) -> "HkmScaling":
+        """The factors are kept in the family's own arrays: a new scaling ends the use of the one before."""
+        definite = self.crew.both(
+            lambda: all(slack.factor(s) for slack in self.slacks), lambda: self.multipliers.factor(z), self.factor_work
+        )
+        if not all(definite):
+            raise NumericalTrouble("a matrix has left the semidefinite cone")
+        self.share(lambda slack, *part: slack.invert(self.inverse, *part), self.product_work / 2)
+        return HkmScaling(self, s, z)
+
+    def share(self, job: Callable[[DenseSlacks | SparseSlack, int, int], None], work: float) -> None:
+        self.crew.share(lambda part, parts: [job(slack, part, parts) for slack in self.slacks], work)
+
+
+@dataclass(frozen=True)
+class HkmScaling:
+    cones: SemidefiniteCones
+    s: Vector
+    z: Vector
+
+    def write_entries(self, out: Vector) -> None:
+        self.cones.schur.write_packed(self.z, self.cones.inverse, out)
+
+    def add_entries(self, out: Matrix, ranks: Indices) -> None:
+        """Add B'ΘB to the upper triangle of a dense matrix, in which unknown u has the row ranks[u]."""
+        self.cones.schur.add_dense(self.z, self.cones.inverse, out, ranks)
+
+    def subtract_product(self, r: Vector, ds: Vector, out: Vector) -> None:
+        self._combine((1.0, 0.0, -1.0), r, ds, self.z, out)
+
+    def corrector(self, target: float, ds: Vector, dz: Vector, weight: float, out: Vector) -> None:
+        self._combine((-1.0, target, -weight), self.z, ds, dz, out)
+
+    def _combine(self, weights: tuple[float, float, float], r: Vector, ds: Vector, z: Vector, out: Vector) -> None:
+        """out = weights · (r, S⁻¹, sym(Z dS S⁻¹))."""
+        cones, inverse = self.cones, self.cones.inverse
+        cones.share(lambda slack, *part: slack.multiply(inverse, ds, z, *part), cones.product_work)
+        cones.share(lambda slack, *part: slack.combine(weights, r, inverse, out, *part), 2 * cones.pass_work)
+
+    def max_steps(self, ds: Vector, dz: Vector, limit: float) -> tuple[float, float]:
+        def slack_step() -> float:
+            step = limit
+            for slack in self.cones.slacks:
+                step = slack.max_step(self.s, ds, step)
+            return step
+
+        return self.cones.crew.both(
+            slack_step, lambda: self.cones.multipliers.max_step(self.z, dz, limit), LANCZOS_COST * self.cones.size
+        )
+
+    def recentring(
+        self, ds: Vector, dz: Vector, s_step: float, z_step: float, low: float, high: float, out: Vector
+    ) -> None:
+        out[:] = 0

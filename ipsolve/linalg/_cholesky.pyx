@@ -1,0 +1,173 @@
+"""Dense Cholesky factors and inverses, by recursion on dgemm.
+
+At orders of 50 to 1000 LAPACK's own routines reach only a fraction of the dgemm rate, and they cannot repair a pivot.
+"""
+
+from libc.math cimport INFINITY, sqrt
+from libc.string cimport memset
+from scipy.linalg.cython_blas cimport dgemm, dsyrk, dtrsv
+
+
+cdef extern from "_row_sums.h" nogil:
+    void row_sum(
+        double *out, int width, double keep, double scale, const double *rows, Py_ssize_t ld,
+        const int *index, const double *weights, Py_ssize_t weight_stride, int count
+    )
+
+cdef enum:
+    LEAF = 16  # rows that are substituted one by one
+    PANEL = 48  # columns of a triangle that are treated as a rectangle
+    TINY_PRODUCT = 125  # multiplications that cost less than a call of dgemm
+    SYRK_FROM = 128  # below this order a whole square by dgemm is faster than its half by dsyrk
+
+
+cdef void sum_rows(
+    double *out, int width, double keep, double scale, const double *rows, Py_ssize_t ld,
+    const int *index, const double *weights, int count
+) noexcept nogil:
+    """out = keep · out + scale · Σ weights[k] · rows[index[k]]."""
+    row_sum(out, width, keep, scale, rows, ld, index, weights, 1, count)
+
+
+cdef void multiply(
+    bint transposed, int m, int n, int k, double scale, const double *A, Py_ssize_t lda,
+    const double *B, Py_ssize_t ldb, double keep, double *C, Py_ssize_t ldc
+) noexcept nogil:
+    """C = keep · C + scale · A B, or with A' for A. C is m by n, and B is k by n."""
+    cdef int i, a = <int>lda, b = <int>ldb, c = <int>ldc
+    cdef char plain = b"N", form = b"T" if transposed else b"N"
+    if <double>m * n * k > TINY_PRODUCT:
+        dgemm(&plain, &form, &n, &m, &k, &scale, <double *>B, &b, <double *>A, &a, &keep, C, &c)
+    elif transposed:
+        for i in range(m):
+            row_sum(C + i * ldc, n, keep, scale, B, ldb, NULL, A + i, lda, k)
+    else:
+        for i in range(m):
+            row_sum(C + i * ldc, n, keep, scale, B, ldb, NULL, A + i * lda, 1, k)
+
+
+cdef inline int half(int n) noexcept nogil:
+    return (n // 2 + 7) // 8 * 8  # whole vector registers
+
+
+cdef void add_gram(double scale, const double *Y, int k, int n, double *C, Py_ssize_t ld) noexcept nogil:
+    """The upper triangle of C gains scale · Y'Y, where Y is k by n. The lower may be spoilt."""
+    cdef int stride = <int>ld
+    cdef double one = 1
+    if n < SYRK_FROM:
+        multiply(True, n, n, k, scale, Y, ld, Y, ld, 1, C, ld)
+    else:
+        dsyrk(b"L", b"N", &n, &k, &scale, <double *>Y, &stride, &one, C, &stride)
+
+
+cdef void substitute(const double *U, int n, Py_ssize_t ld, double *X, int width) noexcept nogil:
+    """X becomes U⁻ᵀX."""
+    cdef int i, h = half(n)
+    cdef double reciprocal
+    if n <= LEAF:
+        for i in range(n):
+            reciprocal = 1 / U[i * ld + i]
+            row_sum(X + i * ld, width, reciprocal, -reciprocal, X, ld, NULL, U + i, ld, i)
+    else:
+        substitute(U, h, ld, X, width)
+        multiply(True, n - h, width, h, -1, U + h, ld, X, ld, 1, X + h * ld, ld)
+        substitute(U + h * ld + h, n - h, ld, X + h * ld, width)
+
+
+cdef int cholesky(double *A, int n, Py_ssize_t ld, const double *floors, const double *repairs) noexcept nogil:
+    """Factor the upper triangle in place. Returns how many pivots were replaced, or −1 on failure.
+
+    Pivot i is replaced by repairs[i] unless it exceeds floors[i]. Without floors it must be positive.
+    """
+    cdef int i, k, h = half(n), repaired = 0, later
+    cdef double pivot, reciprocal
+    cdef double *row
+    if n > LEAF:
+        repaired = cholesky(A, h, ld, floors, repairs)
+        if repaired < 0:
+            return -1
+        substitute(A, h, ld, A + h, n - h)
+        add_gram(-1, A + h, h, n - h, A + h * ld + h, ld)
+        later = cholesky(A + h * ld + h, n - h, ld, floors + h if floors else NULL, repairs + h if floors else NULL)
+        return -1 if later < 0 else repaired + later
+    for i in range(n):
+        row = A + i * ld + i
+        pivot = row[0]
+        for k in range(i):
+            pivot -= A[k * ld + i] * A[k * ld + i]
+        if floors and pivot <= floors[i]:
+            pivot = repairs[i]
+            repaired += 1
+        if not 0 < pivot < INFINITY:
+            return -1
+        row[0] = sqrt(pivot)
+        reciprocal = 1 / row[0]
+        row_sum(row + 1, n - i - 1, reciprocal, -reciprocal, A + i + 1, ld, NULL, A + i, ld, i)
+    return repaired
+
+
+cdef void invert(const double *U, int n, double *inverse, double *work) noexcept nogil:
+    """Both triangles of (U'U)⁻¹. All three matrices are n by n, with no gap between rows."""
+    cdef Py_ssize_t ld = n, i, j, corner
+    cdef int panel, first, width
+    memset(work, 0, ld * ld * sizeof(double))
+    for i in range(n):
+        work[i * ld + i] = 1
+    for panel in range((n + PANEL - 1) // PANEL):  # work = U⁻ᵀ, which is lower triangular
+        first = panel * PANEL
+        corner = first * ld + first
+        substitute(U + corner, n - first, ld, work + corner, min(<int>PANEL, n - first))
+    for panel in range((n + PANEL - 1) // PANEL):
+        first = panel * PANEL
+        width = min(<int>PANEL, n - first)
+        corner = first * ld + first
+        multiply(
+            True, width, first + width, n - first, 1, work + corner, ld, work + first * ld, ld,
+            0, inverse + first * ld, ld
+        )
+        for j in range(first + width):
+            for i in range(max(first, j + 1), first + width):
+                inverse[j * ld + i] = inverse[i * ld + j]
+
+
+cdef void solve_factor(const double *U, int n, Py_ssize_t ld, double *x, bint transposed) noexcept nogil:
+    """x becomes U⁻ᵀx or U⁻¹x."""
+    cdef int one = 1, stride = <int>ld
+    cdef char form = b"N" if transposed else b"T"
+    if n:
+        dtrsv(b"L", &form, b"N", &n, <double *>U, &stride, x, &one)
+
+
+def factor_corner(double[:, ::1] A, int first, int last, const double[::1] floors, const double[::1] repairs):
+    """Factor A[first:last, first:last]. Returns how many pivots were replaced, or −1 on failure."""
+    cdef int repaired
+    with nogil:
+        repaired = cholesky(&A[first, first], last - first, A.shape[1], &floors[first], &repairs[first])
+    return repaired
+
+
+def solve_columns(double[:, ::1] A, int first, int last, int left, int right):
+    """A[first:last, left:right] is divided by the transpose of that corner's factor."""
+    if left < right:
+        with nogil:
+            substitute(&A[first, first], last - first, A.shape[1], &A[first, left], right - left)
+
+
+def update_rows(double[:, ::1] A, int first, int last, int top, int bottom, double scale):
+    """Rows top to bottom of the upper triangle gain those of scale · Y'Y, where Y is rows first to last."""
+    cdef int n = <int>A.shape[1]
+    if top < bottom:
+        with nogil:
+            add_gram(scale, &A[first, top], last - first, bottom - top, &A[top, top], n)
+            if bottom < n:
+                multiply(
+                    True, bottom - top, n - bottom, last - first, scale, &A[first, top], n, &A[first, bottom], n,
+                    1, &A[top, bottom], n
+                )
+
+
+def solve_triangle(const double[:, ::1] U, double[::1] x, bint transposed):
+    """x becomes U⁻ᵀx or U⁻¹x."""
+    if x.shape[0]:
+        with nogil:
+            solve_factor(&U[0, 0], <int>x.shape[0], U.shape[1], &x[0], transposed)

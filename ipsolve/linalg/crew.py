@@ -1,0 +1,46 @@
+"""Threads that share a kernel's work, each on a single-threaded BLAS."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cached_property
+from typing import TypeVar
+
+T = TypeVar("T")
+
+WORTH_SHARING = 1.5e7
+"""Operations at the dgemm rate that take a few times as long as waking a thread."""
+
+
+class Crew:
+    """Runs jobs that release the GIL. How a job is divided depends on its size alone, so results repeat exactly."""
+
+    def __init__(self, threads: int, poll: Callable[[], object]) -> None:
+        self.threads = threads
+        self.poll = poll
+
+    @cached_property
+    def _helpers(self) -> ThreadPoolExecutor:
+        return ThreadPoolExecutor(self.threads - 1)
+
+    def parts_for(self, work: float) -> int:
+        return max(1, min(self.threads, int(2 * work / WORTH_SHARING)))
+
+    def share(self, job: Callable[[int, int], T], work: float) -> list[T]:
+        """job(part, parts) for each part, in as many parts as `work` operations pay for."""
+        parts = self.parts_for(work)
+        if parts == 1:
+            return [job(0, 1)]
+        self.poll()
+        others = [self._helpers.submit(job, part, parts) for part in range(1, parts)]
+        try:
+            first = job(0, parts)
+        finally:
+            wait(others)
+        return [first, *(other.result() for other in others)]
+
+    def both(self, first: Callable[[], T], second: Callable[[], T], work: float) -> tuple[T, T]:
+        """Two different jobs, at once if that pays."""
+        if self.parts_for(work) == 1:
+            return first(), second()
+        one, other = self.share(lambda part, _: (first, second)[part](), WORTH_SHARING)
+        return one, other
