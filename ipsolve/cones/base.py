@@ -10,7 +10,7 @@ so that r = −z aims at the solution, and the Newton system gains the term B'Θ
 """
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from ipsolve.arrays import Indices, Vector
 
@@ -30,6 +30,9 @@ class Pattern:
 
 class Scaling(Protocol):
     """Θ at one interior pair (s, z). It may keep views of both, which do not change while it is in use."""
+
+    least_product: float = 0.0
+    """The least over the cones of degree / F'(s)'F*'(z), which is μ on the path and less off it; 0 if not known."""
 
     def write_entries(self, out: Vector) -> None:
         """The values of B'ΘB, in the order of the cone's Pattern."""
@@ -60,8 +63,13 @@ class ConeFamily(Protocol):
     def central_point(self, s: Vector, z: Vector) -> None:
         """Write a pair on the central path with μ = 1."""
 
-    def margin(self, v: Vector) -> float:
-        """Symmetric cones only: the least eigenvalue of v, which is positive inside."""
-
     def scaling(self, s: Vector, z: Vector) -> Scaling:
         """Linearise at a pair; raise NumericalTrouble if it is not interior."""
+
+
+@runtime_checkable
+class SymmetricFamily(ConeFamily, Protocol):
+    """Self-dual cones, whose central point is the identity of a Jordan algebra."""
+
+    def margin(self, v: Vector) -> float:
+        """The least eigenvalue of v, which is positive inside."""

@@ -1,0 +1,220 @@
+"""The Nesterov-Todd scaling of second-order cones: Θ = W² = η²(2ww' − J), and λ = Ws = W⁻¹z."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, M_SQRT1_2, sqrt
+
+from ipsolve.cones._lorentz cimport (
+    Shape, boost, dot, form, head, identity, jordan_divide, jordan_product, longest_step, radius, reflected,
+)
+
+from ipsolve.errors import NumericalTrouble
+
+
+def least_eigenvalue(const double[::1] v, const int[::1] starts, const unsigned char[::1] rotated):
+    cdef double least = INFINITY
+    cdef Shape cone
+    cdef Py_ssize_t c
+    for c in range(rotated.shape[0]):
+        cone = Shape(starts[c + 1] - starts[c], rotated[c])
+        least = min(least, head(cone, &v[starts[c]]) - radius(cone, &v[starts[c]]))
+    return least
+
+
+def entry_positions(const int[::1] unknowns, const int[::1] starts, int largest_dense):
+    """The rows and columns of the entries that write_entries gives."""
+    sizes = np.diff(starts)
+    count = np.where(sizes > largest_dense, 3 * sizes + 2, sizes * (sizes + 1) // 2).sum()
+    rows, columns = np.empty(count, np.int32), np.empty(count, np.int32)
+    cdef int[::1] i = rows, j = columns
+    cdef int a, b, extra = 0
+    cdef Py_ssize_t c, at = 0
+    for c in range(starts.shape[0] - 1):
+        if starts[c + 1] - starts[c] <= largest_dense:
+            for a in range(starts[c], starts[c + 1]):
+                for b in range(starts[c], a + 1):
+                    i[at], j[at] = unknowns[a], unknowns[b]
+                    at += 1
+            continue
+        for a in range(starts[c], starts[c + 1]):
+            i[at] = i[at + 1] = i[at + 2] = unknowns[a]
+            j[at], j[at + 1], j[at + 2] = unknowns[a], ~extra, ~(extra + 1)
+            at += 3
+        i[at] = j[at] = ~extra
+        i[at + 1] = j[at + 1] = ~(extra + 1)
+        at += 2
+        extra += 2
+    return rows, columns
+
+
+cdef double* write_dense(Shape cone, const double* w, double eta, double* out) noexcept nogil:
+    cdef double form_entry
+    cdef int a, b
+    for a in range(cone.size):
+        for b in range(a + 1):
+            form_entry = -(a == b) if a > cone.rotated else a + b == cone.rotated
+            out[0] = eta * eta * (2 * w[a] * w[b] - form_entry)
+            out += 1
+    return out
+
+
+cdef double* write_expanded(Shape cone, const double* w, double eta, double* out) noexcept nogil:
+    """Θ/η² is the identity but for two eigenvalues, each the other's inverse: so Θ = η²I + pp' − qq'."""
+    cdef double w_head = head(cone, w), w_radius = radius(cone, w)
+    cdef double excess = 2 * w_radius * (w_head + w_radius)  # the large eigenvalue, less one
+    cdef double p_length = eta * M_SQRT1_2 * sqrt(excess), q_length = p_length / (w_head + w_radius)
+    cdef double inverse = 1 / w_radius if w_radius > 0 else 0
+    cdef double e, tail
+    cdef int k
+    for k in range(cone.size):
+        e = identity(cone, k)
+        tail = (w[k] - w_head * e) * inverse
+        out[0], out[1], out[2] = eta * eta, p_length * (e + tail), q_length * (e - tail)
+        out += 3
+    out[0], out[1] = -1, 1
+    return out + 2
+
+
+cdef class SecondOrderScaling:
+    cdef const double[::1] s, z
+    cdef const int[::1] starts
+    cdef const unsigned char[::1] rotated
+    cdef double[::1] w, scaled, eta, determinant  # scaled is λ, and determinant is λ'Jλ
+    cdef double[::1] work
+    cdef Py_ssize_t count
+    cdef int largest_dense
+    cdef readonly double least_product
+
+    def __init__(
+        self, const double[::1] s, const double[::1] z, const int[::1] starts, const unsigned char[::1] rotated,
+        int largest_dense,
+    ):
+        self.s, self.z, self.starts, self.rotated, self.largest_dense = s, z, starts, rotated, largest_dense
+        self.count = rotated.shape[0]
+        self.w, self.scaled, self.work = np.empty(s.shape[0]), np.empty(s.shape[0]), np.empty(s.shape[0])
+        self.eta, self.determinant = np.empty(self.count), np.empty(self.count)
+        self.least_product = INFINITY
+        cdef Py_ssize_t c
+        for c in range(self.count):
+            if not self.linearise(c):
+                raise NumericalTrouble("the point has left a second-order cone")
+
+    cdef inline Shape shape(self, Py_ssize_t c) noexcept nogil:
+        return Shape(self.starts[c + 1] - self.starts[c], self.rotated[c])
+
+    cdef bint linearise(self, Py_ssize_t c) noexcept nogil:
+        cdef Shape cone = self.shape(c)
+        cdef int at = self.starts[c], k
+        cdef const double *s = &self.s[at]
+        cdef const double *z = &self.z[at]
+        cdef double s_norm = sqrt(form(cone, s, s)), z_norm = sqrt(form(cone, z, z))
+        if not (s_norm > 0 and z_norm > 0 and s[0] > 0 and z[0] > 0):
+            return False
+        cdef double determinant = s_norm * z_norm, product = max(dot(cone, s, z), determinant)
+        cdef double gamma = sqrt((1 + product / determinant) / 2)
+        cdef double s_unit = 1 / s_norm, z_unit = 1 / z_norm, half = 1 / (2 * gamma)
+        # λ from the heads and tails of s and z, as forming Ws would cancel.
+        cdef double s_head = head(cone, s) * s_unit, z_head = head(cone, z) * z_unit, root = sqrt(determinant)
+        cdef double blend = root / (s_head + z_head + 2 * gamma)
+        cdef double of_s = blend * (gamma + z_head), of_z = blend * (gamma + s_head), e
+        for k in range(cone.size):
+            e = identity(cone, k)
+            self.w[at + k] = (z[k] * z_unit + reflected(cone, s, k) * s_unit) * half
+            self.scaled[at + k] = (
+                of_s * (s[k] * s_unit - s_head * e) + of_z * (z[k] * z_unit - z_head * e) + root * gamma * e
+            )
+        self.eta[c], self.determinant[c] = sqrt(z_norm * s_unit), determinant
+        self.least_product = min(self.least_product, determinant * determinant / product)
+        return True
+
+    def write_entries(self, double[::1] out):
+        cdef double* cursor = &out[0]
+        cdef Shape cone
+        cdef Py_ssize_t c
+        for c in range(self.count):
+            cone = self.shape(c)
+            if cone.size <= self.largest_dense:
+                cursor = write_dense(cone, &self.w[self.starts[c]], self.eta[c], cursor)
+            else:
+                cursor = write_expanded(cone, &self.w[self.starts[c]], self.eta[c], cursor)
+
+    def subtract_product(self, const double[::1] r, const double[::1] ds, double[::1] out):
+        cdef Shape cone
+        cdef const double* w
+        cdef double along, square
+        cdef int at, k
+        cdef Py_ssize_t c
+        for c in range(self.count):
+            cone, at = self.shape(c), self.starts[c]
+            w = &self.w[at]
+            along, square = 2 * dot(cone, w, &ds[at]), self.eta[c] * self.eta[c]
+            for k in range(cone.size):
+                out[at + k] = r[at + k] - square * (along * w[k] - reflected(cone, &ds[at], k))
+
+    cdef inline void scale_pair(self, Py_ssize_t c, const double* ds, const double* dz, double* a, double* b) noexcept nogil:
+        """a = W ds and b = W⁻¹dz."""
+        cdef const double* w = &self.w[self.starts[c]]
+        boost(self.shape(c), w, 1, self.eta[c], ds, a)
+        boost(self.shape(c), w, -1, 1 / self.eta[c], dz, b)
+
+    cdef inline void unscale(self, Py_ssize_t c, double* v) noexcept nogil:
+        """Turn a change v of the product λ∘λ into the right-hand side W(λ\\v)."""
+        cdef int at = self.starts[c]
+        jordan_divide(self.shape(c), &self.scaled[at], self.determinant[c], v)
+        boost(self.shape(c), &self.w[at], 1, self.eta[c], v, v)
+
+    def corrector(self, double target, const double[::1] ds, const double[::1] dz, double weight, double[::1] out):
+        cdef Shape cone
+        cdef double* r
+        cdef double centring
+        cdef int at, k
+        cdef Py_ssize_t c
+        for c in range(self.count):
+            cone, at = self.shape(c), self.starts[c]
+            r = &out[at]
+            self.scale_pair(c, &ds[at], &dz[at], r, &self.work[0])
+            jordan_product(cone, r, &self.work[0], r)
+            self.unscale(c, r)
+            centring = target * self.eta[c] * self.eta[c] / self.determinant[c]  # target / s'Js
+            for k in range(cone.size):
+                r[k] = centring * reflected(cone, &self.s[at], k) - weight * r[k] - self.z[at + k]
+
+    def max_steps(self, const double[::1] ds, const double[::1] dz, double limit):
+        cdef double s_step = limit, z_step = limit
+        cdef int at
+        cdef Py_ssize_t c
+        for c in range(self.count):
+            at = self.starts[c]
+            s_step = longest_step(self.shape(c), &self.s[at], &ds[at], s_step)
+            z_step = longest_step(self.shape(c), &self.z[at], &dz[at], z_step)
+        return s_step, z_step
+
+    def recentring(
+        self, const double[::1] ds, const double[::1] dz, double s_step, double z_step, double low, double high,
+        double[::1] out,
+    ):
+        cdef Shape cone
+        cdef double* r
+        cdef double* other = &self.work[0]
+        cdef double middle, spread, above, below, along
+        cdef int at, k
+        cdef Py_ssize_t c
+        for c in range(self.count):
+            cone, at = self.shape(c), self.starts[c]
+            r = &out[at]
+            self.scale_pair(c, &ds[at], &dz[at], r, other)
+            for k in range(cone.size):
+                r[k] = self.scaled[at + k] + s_step * r[k]
+                other[k] = self.scaled[at + k] + z_step * other[k]
+            jordan_product(cone, r, other, r)
+            middle, spread = head(cone, r), radius(cone, r)
+            above, below = move_into(middle + spread, low, high), move_into(middle - spread, low, high)
+            along = (above - below) / (2 * spread) if spread > 0 else 0
+            for k in range(cone.size):
+                r[k] = along * r[k] + ((above + below) / 2 - along * middle) * identity(cone, k)
+            if above != 0 or below != 0:
+                self.unscale(c, r)
+
+
+cdef inline double move_into(double product, double low, double high) noexcept nogil:
+    return max(low - product, 0.0) + max(min(high - product, 0.0), -high)

@@ -1,0 +1,30 @@
+from numpy import intp
+from numpy.typing import NDArray
+
+from ipsolve.arrays import Indices, Vector
+
+class Columns:
+    indptr: Indices
+    indices: Indices
+    data: Vector
+    def __init__(self, indptr: Indices, indices: Indices, data: Vector) -> None: ...
+
+class SaddleMatrix:
+    P: Columns
+    A: Columns
+    def __init__(self, P: Columns, A: Columns) -> None: ...
+    def add_product(self, u: Vector, out: Vector) -> None: ...
+    def add_product_and_sizes(self, u: Vector, out: Vector, sizes: Vector, curvature: Vector) -> None: ...
+
+class ConeMap:
+    picked: Indices
+    signs: Vector
+    slots: NDArray[intp]
+    unknowns: Indices
+    values: Vector
+    def __init__(
+        self, picked: Indices, signs: Vector, slots: NDArray[intp], unknowns: Indices, values: Vector
+    ) -> None: ...
+    def product(self, u: Vector, factor: float, offset: Vector) -> Vector: ...
+    def adjoint(self, sign: float, z: Vector, factor: float, offset: Vector) -> Vector: ...
+    def add_matrix_sizes(self, z: Vector, sizes: Vector) -> None: ...

@@ -1,0 +1,77 @@
+"""A problem's optimality conditions, in the unknowns u = (x, y):
+
+    M u + g = B'z,    s = B u + h,    s in K,  z in K*,  s'z = 0,        M = [P −A'; A 0],  g = (c, −b).
+
+Every inequality is a cone over some of the unknowns. A bound, a variable cone or a matrix inequality lies on x.
+The others lie on y: a row a'x ≥ b is the bound y ≥ 0, whose multiplier z is the row's slack; a row cone asks for y
+in the dual cone; a matrix variable is the multiplier of C − Σ y_i F_i ⪰ 0. So a problem and its dual have the same
+form, no inequality enlarges the Newton system, and the standard and the inequality shape cost the same.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipsolve.arrays import Vector
+from ipsolve.cones.product import ProductCone, Steps
+from ipsolve.point import Point
+from ipsolve.standard_form._operators import ConeMap, SaddleMatrix
+from ipsolve.standard_form._vectors import add_multiple, write_step
+
+
+@dataclass(slots=True)
+class Iterate:
+    """A point or a direction. Only the homogeneous embedding moves τ and κ, and it keeps its points at τ = 1."""
+
+    u: Vector
+    s: Vector
+    z: Vector
+    tau: float = 0.0
+    kappa: float = 0.0
+
+    def plus(self, factor: float, other: "Iterate") -> "Iterate":
+        return Iterate(
+            add_multiple(self.u, factor, other.u),
+            add_multiple(self.s, factor, other.s),
+            add_multiple(self.z, factor, other.z),
+            self.tau + factor * other.tau,
+            self.kappa + factor * other.kappa,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class StandardForm:
+    """The data, equilibrated. u[:x_count] is x."""
+
+    x_count: int
+    M: SaddleMatrix
+    g: Vector
+    B: ConeMap
+    h: Vector
+    cone: ProductCone
+    anchor: Vector  # the point nearest zero that satisfies the bounds
+    equation_units: Vector  # what a residual of 1 in the problem's own scale is here
+    slack_units: Vector  # the same for s, matrices apart
+    matrix_units: Steps  # the same for the entries of a matrix inequality (primal) and of C − Σ y_i F_i (dual)
+    objective_scale: float
+    constant: float
+    restore: Callable[[Iterate], Point]  # to the problem's own terms
+
+    @property
+    def size(self) -> int:
+        return len(self.g)
+
+    def objective(self, scaled: float) -> float:
+        return self.objective_scale * scaled + self.constant
+
+    def moved(self, point: Iterate, direction: Iterate, steps: Steps) -> Iterate:
+        """The point after a step in the primal quantities and another in the dual ones."""
+        u, s, z = np.empty_like(point.u), np.empty_like(point.s), np.empty_like(point.z)
+        write_step(point.u, steps.primal, direction.u, u, 0, self.x_count)
+        write_step(point.u, steps.dual, direction.u, u, self.x_count, self.size)
+        for part in self.cone.parts:
+            s_step, z_step = part.steps(steps)
+            write_step(point.s, s_step, direction.s, s, part.slots.start, part.slots.stop)
+            write_step(point.z, z_step, direction.z, z, part.slots.start, part.slots.stop)
+        return Iterate(u, s, z, point.tau + steps.primal * direction.tau, point.kappa + steps.dual * direction.kappa)
