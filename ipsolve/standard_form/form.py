@@ -17,7 +17,7 @@ from ipsolve.arrays import Vector
 from ipsolve.cones.product import ProductCone, Steps
 from ipsolve.point import Point
 from ipsolve.standard_form._operators import ConeMap, SaddleMatrix
-from ipsolve.standard_form._vectors import add_multiple, write_step
+from ipsolve.standard_form._vectors import add_multiple, product_after, write_step
 
 
 @dataclass(slots=True)
@@ -75,3 +75,10 @@ class StandardForm:
             write_step(point.s, s_step, direction.s, s, part.slots.start, part.slots.stop)
             write_step(point.z, z_step, direction.z, z, part.slots.start, part.slots.stop)
         return Iterate(u, s, z, point.tau + steps.primal * direction.tau, point.kappa + steps.dual * direction.kappa)
+
+    def complementarity_after(self, point: Iterate, direction: Iterate, steps: Steps) -> float:
+        total = 0.0
+        for part in self.cone.parts:
+            (s_step, z_step), slots = part.steps(steps), part.slots
+            total += product_after(point.s, s_step, direction.s, point.z, z_step, direction.z, slots.start, slots.stop)
+        return total

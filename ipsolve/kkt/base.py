@@ -1,0 +1,33 @@
+"""What a method asks of its linear algebra."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from ipsolve.arrays import Vector
+from ipsolve.cones.base import Scaling
+
+
+@dataclass(frozen=True)
+class Regularisation:
+    """What is added to the diagonal of the Newton matrix. Refinement takes its effect out again."""
+
+    free: float  # for a variable in no cone
+    equality: float  # for the multiplier of an equation
+    covered: float  # for any other unknown
+
+    def times(self, factor: float) -> "Regularisation":
+        return Regularisation(factor * self.free, factor * self.equality, factor * self.covered)
+
+
+class KktSolver(Protocol):
+    """Solves (M + B'ΘB) du = rhs, up to its regularisation, for one standard form."""
+
+    factor_cost: float  # predicted seconds, from a model and not a clock, so that runs repeat exactly
+    solve_cost: float
+
+    def factor(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:
+        """Take a scaling for each of the form's cone families. May raise NumericalTrouble."""
+
+    def solve(self, rhs: Vector) -> Vector:
+        """du, which may take the place of `rhs`."""

@@ -1,0 +1,74 @@
+"""The predictor-corrector method on the homogeneous embedding:
+
+    Mu + gτ = B'z,     s = Bu + hτ,     κ = −(g'u + h'z + x'Px/τ),     τ, κ ≥ 0.
+
+Its solutions have τ > 0 and are optimal, or have κ > 0 and are certificates of infeasibility. Every point here is
+divided by its τ, so a certificate shows as a point that grows without limit.
+
+A direction is written as d + dτ · (point + e), where d and e solve ordinary Newton systems. Solving for the
+coefficient of dτ directly would need the right-hand side Θh, which is huge near a bound and cancels.
+"""
+
+from dataclasses import replace
+
+from ipsolve.arrays import Vector
+from ipsolve.cones.product import Steps
+from ipsolve.kkt.newton import NewtonSystem
+from ipsolve.methods.path_following import PathFollower
+from ipsolve.standard_form import Iterate
+
+
+class EmbeddedSystem:
+    """The Newton system with the row and column of τ."""
+
+    def __init__(self, newton: NewtonSystem) -> None:
+        self.newton, point, residuals = newton, newton.point, newton.residuals
+        self.gap = residuals.primal_objective - residuals.dual_objective
+        response = newton.solve(-2 * point.z, 1.0)
+        self.along_tau = replace(point.plus(1.0, response), tau=1.0, kappa=-point.kappa)
+        self.pivot = self._change_of_gap(response) + self.gap - point.kappa
+
+    def solve(self, r: Vector, r_kappa: float, share: float) -> Iterate:
+        """With dκ + κ dτ = r_kappa as the last of the linearised complementarity conditions."""
+        direction = self.newton.solve(r, share)
+        direction.kappa = r_kappa
+        unmet = share * (self.gap + self.newton.point.kappa) + r_kappa + self._change_of_gap(direction)
+        return direction.plus(-unmet / self.pivot if self.pivot < 0 else 0.0, self.along_tau)
+
+    def _change_of_gap(self, direction: Iterate) -> float:
+        form, curvature = self.newton.form, self.newton.residuals.curvature
+        return float(form.g @ direction.u + form.h @ direction.z + 2 * (curvature @ direction.u[: form.x_count]))
+
+
+class HomogeneousMethod(PathFollower):
+    name = "homogeneous"
+
+    def starting_point(self) -> Iterate:
+        point = self.rules.embedded_starting_point()
+        degree = self.form.cone.degree
+        return replace(point, tau=1.0, kappa=float(point.s @ point.z) / degree if degree else 1.0)
+
+    def step(self, newton: NewtonSystem) -> tuple[Iterate, Steps]:
+        point, system = newton.point, EmbeddedSystem(newton)
+        mu = (newton.residuals.complementarity + point.kappa) / (self.form.cone.degree + 1)
+        predictor = system.solve(-point.z, -point.kappa, 1.0)
+        steps = self.max_steps(newton, predictor)
+        sigma = self.rules.centring(1 - steps.primal, steps)
+        weight = self.rules.second_order_weight(steps)
+        r = newton.scaling.corrector(sigma * mu, predictor.s, predictor.z, weight)
+        r_kappa = sigma * mu - point.kappa - weight * predictor.tau * predictor.kappa
+        direction, steps = self.recentred(newton, lambda r: system.solve(r, r_kappa, 1 - sigma), r, sigma * mu)
+        return direction, self.rules.shortened(steps, newton.residuals)
+
+    def max_steps(self, newton: NewtonSystem, direction: Iterate, limit: float = 1.0) -> Steps:
+        for value, change in ((1.0, direction.tau), (newton.point.kappa, direction.kappa)):
+            if value + limit * change < 0:
+                limit = -value / change
+        step = min(newton.scaling.max_steps(direction.s, direction.z, limit))
+        return Steps(step, step)
+
+    def moved(self, point: Iterate, direction: Iterate, steps: Steps) -> Iterate:
+        moved = point.plus(steps.primal, direction)
+        for vector in (moved.u, moved.s, moved.z):
+            vector *= 1 / moved.tau
+        return Iterate(moved.u, moved.s, moved.z, 1.0, moved.kappa / moved.tau)

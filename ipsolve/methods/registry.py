@@ -1,0 +1,29 @@
+"""The methods by name. A method's code is loaded only when it is asked for."""
+
+from importlib import import_module
+
+from ipsolve.errors import OptionError
+from ipsolve.methods.method import Method
+
+DEFAULT_NAMES = ("auto", "homogeneous", "infeasible")
+METHOD_NAMES = (
+    *DEFAULT_NAMES,
+    "barrier",
+    "short-step",
+    "centers",
+    "karmarkar",
+    "potential",
+    "long-step",
+    "surface",
+    "fixed-rate",
+    "primal-dual",
+    "ellipsoid",
+    "inscribed",
+)
+
+
+def find_method(name: str) -> Method:
+    if name not in METHOD_NAMES:
+        raise OptionError(f"there is no method {name!r}; the methods are {', '.join(METHOD_NAMES)}")
+    home = "ipsolve.methods.default" if name in DEFAULT_NAMES else "ipsolve.methods.classic"
+    return import_module(home).METHODS[name]

@@ -1,0 +1,27 @@
+"""A maximum as a minimum."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ipsolve.constraints import CONSTANT
+from ipsolve.point import Point
+from ipsolve.problem import Problem
+from ipsolve.status import Status
+
+
+class Minimisation:
+    """The objective negated, and with it the optimal value and the multipliers."""
+
+    def __init__(self, maximisation: Problem) -> None:
+        blocks = maximisation.matrix_variables
+        self.problem = maximisation.changed(
+            maximize=False,
+            c=-maximisation.c,
+            P=-maximisation.P if maximisation.P.nnz else maximisation.P,
+            constant=-maximisation.constant,
+            matrix_variables=replace(blocks, values=np.where(blocks.owners == CONSTANT, -blocks.values, blocks.values)),
+        )
+
+    def undo(self, point: Point, claim: Status) -> Point:
+        return point.with_multipliers_negated() if claim is Status.OPTIMAL else point

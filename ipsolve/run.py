@@ -1,0 +1,120 @@
+"""What a method sees of the solve that it is part of: the clock, the log and the checker."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipsolve.checker import Assessment, assess, assess_certificate
+from ipsolve.errors import TimeUp
+from ipsolve.options import Options, Record
+from ipsolve.point import Point
+from ipsolve.presolve.transform import Transform
+from ipsolve.problem import Problem
+from ipsolve.status import Status
+
+COMMON_FIELDS = ("primal_objective", "dual_objective", "primal_residual", "dual_residual", "gap", "step")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A point in the terms of the problem as read, and what the checker made of it."""
+
+    point: Point
+    error: float
+    assessment: Assessment | None = None  # None for a certificate
+
+
+class Run:
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.problem, self.options = problem, options
+        self.transforms: Sequence[Transform] = ()  # from the problem as read to the one that the method has
+        self.method = options.method
+        self.iterations = 0
+        self.records: list[Record] = []
+        self.warnings: list[str] = []
+        self.verdicts: dict[Status, Finding] = {}  # what the checker has confirmed
+        self.rejections = 0
+        self._best: Finding | None = None
+        self._kept: tuple[float, Callable[[], Point]] | None = None
+        self._starting = True
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def poll(self) -> None:
+        """Raise TimeUp once the time limit has passed. Long computations call this often."""
+        if self.options.time_limit is not None and self.seconds > self.options.time_limit:
+            raise TimeUp
+
+    def begin(self, method: str) -> None:
+        """The next record is this method's starting point, which counts as no iteration."""
+        self.method, self._starting = method, True
+
+    def use(self, transforms: Sequence[Transform]) -> None:
+        """From now on, points come in the terms of the last of these."""
+        self.best()
+        self.transforms = transforms
+
+    def out_of_iterations(self, own_limit: float) -> bool:
+        """Whether max_iter, or the method's own limit in its absence, has been reached."""
+        return self.iterations >= (own_limit if self.options.max_iter is None else self.options.max_iter)
+
+    def log(self, point: Callable[[], Point] | None = None, **quantities: float | int | str | None) -> None:
+        """Record an iteration. Objectives are those of the minimisation that the method was given."""
+        self.iterations += not self._starting
+        self._starting = False
+        record: Record = {"iteration": self.iterations, "method": self.method}
+        record |= {name: quantities.pop(name, None) for name in COMMON_FIELDS}
+        record |= {"seconds": self.seconds, **quantities}
+        if self.problem.maximize:
+            for name in ("primal_objective", "dual_objective"):
+                value = record[name]
+                record[name] = -value if isinstance(value, float) else value
+        if point is not None and self.problem.variable_count == 2:  # few enough to be drawn
+            record["x1"], record["x2"] = self._as_read(point(), Status.OPTIMAL).x.tolist()
+        self.records.append(record)
+        if self.options.callback is not None:
+            self.options.callback(record)
+        self.poll()
+
+    def keep(self, error: float, point: Callable[[], Point]) -> None:
+        """Offer a point in case no verdict is reached. It is only built if it stays the best by its `error`."""
+        if self._kept is None or error <= self._kept[0]:
+            self._kept = (error, point)
+
+    def confirms(self, claim: Status, point: Point) -> bool:
+        """Put a verdict to the checker, on the problem as read. No method can end with one in any other way."""
+        if claim is Status.OPTIMAL:
+            finding = self._assessed(point)
+        else:
+            certificate = self._as_read(point, claim)
+            finding = Finding(certificate, assess_certificate(self.problem, certificate, claim).error)
+        confirmed = finding.error <= self.options.check_tol
+        if confirmed:
+            self.verdicts[claim] = finding
+        self.rejections += not confirmed
+        return confirmed
+
+    def best(self) -> Finding | None:
+        """The point so far that the checker likes most."""
+        if self._kept is not None:
+            (_, point), self._kept = self._kept, None
+            self._assessed(point())
+        return self._best
+
+    def _assessed(self, point: Point) -> Finding:
+        point = self._as_read(point, Status.OPTIMAL)
+        assessment = assess(self.problem, point)
+        finding = Finding(point, assessment.error, assessment)
+        if np.isfinite(assessment.objective) and (self._best is None or finding.error <= self._best.error):
+            self._best = finding
+        return finding
+
+    def _as_read(self, point: Point, claim: Status) -> Point:
+        for transform in reversed(self.transforms):
+            point = transform.undo(point, claim)
+        return point

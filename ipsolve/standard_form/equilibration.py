@@ -1,0 +1,70 @@
+"""Scale factors that bring the entries of the matrix, the costs and the right-hand sides near one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipsolve.arrays import Indices, Vector
+from ipsolve.problem import Problem
+from ipsolve.standard_form._equilibration import round_to_powers_of_two, sweep
+from ipsolve.standard_form._operators import Columns
+
+GEOMETRIC_SWEEPS = 2  # These narrow the range within each row and column,
+RUIZ_SWEEPS = 3  # and these bring its top to one. Each sweep halves the logarithm of what is left.
+LARGEST_FACTOR = 2.0**20  # Beyond this a row is more likely noise than a choice of units.
+
+
+@dataclass(frozen=True)
+class Scales:
+    """x = primal · factors[:n] · x̂ and y = dual · factors[n:] · ŷ."""
+
+    factors: Vector
+    primal: float
+    dual: float
+
+
+def equilibrate(problem: Problem, P: Columns, A: Columns, b: Vector) -> Scales:
+    n = problem.variable_count
+    factors, groups, outside = np.ones(n + len(b)), _groups(problem), _matrix_norms(problem)
+    for number in range(GEOMETRIC_SWEEPS + RUIZ_SWEEPS):
+        sweep(P, A, outside, groups, factors, number < GEOMETRIC_SWEEPS, LARGEST_FACTOR)
+    round_to_powers_of_two(factors)
+    primal, dual = [b * factors[n:]], [problem.c * factors[:n]]
+    primal.append(np.clip(0.0, problem.lower, problem.upper) / factors[:n])
+    if not problem.is_polyhedral:
+        cones, inequalities, variables = problem.variable_cones, problem.matrix_inequalities, problem.matrix_variables
+        primal += [cones.offsets / factors[cones.members], inequalities.values[inequalities.owners < 0]]
+        dual.append(variables.values[variables.owners < 0])
+    return Scales(factors, _typical_size(primal), _typical_size(dual))
+
+
+def _typical_size(parts: list[Vector]) -> float:
+    """The root mean square of the nonzero entries, as a power of two."""
+    count = sum(np.count_nonzero(part) for part in parts)
+    squares = sum(float(part @ part) for part in parts)
+    return 2.0 ** round(np.log2(squares / count) / 2) if 0 < squares < np.inf else 1.0
+
+
+def _groups(problem: Problem) -> Indices:
+    """The members of a cone must share a factor. Cones that overlap are left as they are."""
+    n = problem.variable_count
+    groups = np.arange(n + problem.row_count, dtype=np.int32)
+    for cones, first in ((problem.variable_cones, 0), (problem.row_cones, n)):
+        if cones:
+            members = cones.members + first
+            overlaps = np.maximum.reduceat(np.bincount(members)[members], cones.starts[:-1]) > 1
+            groups[members] = np.repeat(members[cones.starts[:-1]], cones.sizes)
+            groups[members[np.repeat(overlaps, cones.sizes)]] = -1
+    return groups
+
+
+def _matrix_norms(problem: Problem) -> Vector:
+    """The Frobenius norm of the matrices that each unknown multiplies."""
+    n = problem.variable_count
+    squares = np.zeros(n + problem.row_count)
+    for blocks, first in ((problem.matrix_inequalities, 0), (problem.matrix_variables, n)):
+        if blocks:
+            owned = blocks.owners >= 0
+            terms = np.where(blocks.i == blocks.j, 1.0, 2.0) * blocks.values**2
+            squares += np.bincount(blocks.owners[owned] + first, terms[owned], len(squares))
+    return np.sqrt(squares)
