@@ -77,6 +77,7 @@ class Problem:
         # A reader fills these in: where the problem came from, its format, and what was odd in it.
         self.source: str | None = None
         self.format: str | None = None
+        self.encoding = "utf-8"  # of its names, for writing them back
         self.layout: object = None  # what a solution writer needs in order to follow the file
         self.warnings: tuple[str, ...] = ()
         validate(self)

@@ -1,7 +1,8 @@
 """What a method sees of the solve that it is part of: the clock, the log and the checker."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from ipsolve.problem import Problem
 from ipsolve.status import Status
 
 COMMON_FIELDS = ("primal_objective", "dual_objective", "primal_residual", "dual_residual", "gap", "step")
+LOOSEST_CERTIFICATE = 1e-6  # A rough optimum is still of use, but a rough certificate is simply wrong.
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Run:
         self.records: list[Record] = []
         self.warnings: list[str] = []
         self.verdicts: dict[Status, Finding] = {}  # what the checker has confirmed
-        self.rejections = 0
+        self.phases: dict[str, float] = {}  # seconds
         self._best: Finding | None = None
         self._kept: tuple[float, Callable[[], Point]] | None = None
         self._starting = True
@@ -44,6 +46,14 @@ class Run:
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._started
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        start = self.seconds
+        try:
+            yield
+        finally:
+            self.phases[name] = self.phases.get(name, 0.0) + self.seconds - start
 
     def poll(self) -> None:
         """Raise TimeUp once the time limit has passed. Long computations call this often."""
@@ -89,15 +99,14 @@ class Run:
     def confirms(self, claim: Status, point: Point) -> bool:
         """Put a verdict to the checker, on the problem as read. No method can end with one in any other way."""
         if claim is Status.OPTIMAL:
-            finding = self._assessed(point)
+            finding, allowed = self._assessed(point), self.options.check_tol
         else:
-            certificate = self._as_read(point, claim)
-            finding = Finding(certificate, assess_certificate(self.problem, certificate, claim).error)
-        confirmed = finding.error <= self.options.check_tol
-        if confirmed:
+            certificate = assess_certificate(self.problem, self._as_read(point, claim), claim)
+            finding = Finding(certificate.point, certificate.error)
+            allowed = min(self.options.check_tol, LOOSEST_CERTIFICATE)
+        if finding.error <= allowed:
             self.verdicts[claim] = finding
-        self.rejections += not confirmed
-        return confirmed
+        return finding.error <= allowed
 
     def best(self) -> Finding | None:
         """The point so far that the checker likes most."""

@@ -21,11 +21,19 @@ USEFUL_GAIN = 0.8  # Refinement ends after two steps that each leave more than t
 
 class NewtonSystem:
     def __init__(
-        self, form: StandardForm, kkt: KktSolver, scaling: ProductScaling, point: Iterate, residuals: Residuals, tol: float
+        self,
+        form: StandardForm,
+        kkt: KktSolver,
+        scaling: ProductScaling,
+        point: Iterate,
+        residuals: Residuals,
+        tol: float,
     ) -> None:
         self.form, self.kkt, self.scaling, self.point, self.residuals = form, kkt, scaling, point, residuals
         self._zeros = np.zeros(form.cone.size)
-        self._reduced = form.B.adjoint(1.0, scaling.subtract_product(self._zeros, residuals.slacks), -1.0, residuals.equations)
+        self._reduced = form.B.adjoint(
+            1.0, scaling.subtract_product(self._zeros, residuals.slacks), -1.0, residuals.equations
+        )
         self._weights = self._error_weights(tol)
         self._trusted = False
         self.worst_error = 0.0  # after refinement; 1 is what is allowed

@@ -19,7 +19,8 @@ from ipsolve.status import Status
 @dataclass(frozen=True)
 class Parameters:
     correctors: int = field(
-        default=-1, metadata={"help": "most centrality correctors an iteration; -1 for as many as a factorisation pays for"}
+        default=-1,
+        metadata={"help": "most centrality correctors an iteration; -1 for as many as a factorisation pays for"},
     )
 
     def __post_init__(self) -> None:
@@ -46,7 +47,11 @@ def _in_turn(methods: tuple[type[PathFollower], ...], problem: Problem, run: Run
 METHODS = {
     name: Method(name, summary, Parameters, partial(_in_turn, methods))
     for name, summary, methods in (
-        ("auto", "whichever of the next two suits the cones, then the other if it stalls", (InfeasibleMethod, HomogeneousMethod)),
+        (
+            "auto",
+            "whichever of the next two suits the cones, then the other if it stalls",
+            (InfeasibleMethod, HomogeneousMethod),
+        ),
         ("infeasible", "Mehrotra's predictor-corrector from an infeasible start", (InfeasibleMethod,)),
         ("homogeneous", "predictor-corrector on the homogeneous embedding, for certificates", (HomogeneousMethod,)),
     )

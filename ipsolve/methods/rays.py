@@ -22,7 +22,9 @@ def best_ray(form: StandardForm, point: Iterate, residuals: Residuals) -> tuple[
         primal_miss, dual_miss = (max(primal_miss, miss), dual_miss) if on_x else (primal_miss, max(dual_miss, miss))
     dual_error = dual_miss / dual_gain if dual_gain > 0 else np.inf
     primal_error = primal_miss / primal_gain if primal_gain > 0 else np.inf
-    return (dual_error, Status.PRIMAL_INFEASIBLE) if dual_error <= primal_error else (primal_error, Status.DUAL_INFEASIBLE)
+    return (
+        (dual_error, Status.PRIMAL_INFEASIBLE) if dual_error <= primal_error else (primal_error, Status.DUAL_INFEASIBLE)
+    )
 
 
 def _largest(v: Vector) -> float:

@@ -32,11 +32,19 @@ def least_squares_start(form: StandardForm, kkt: KktSolver) -> Iterate:
     u, primal, dual = _least_solutions(form, kkt, on_x)
 
     for v in (primal, dual):
-        margins = [family.margin(v[slots]) for family, slots, _ in form.cone.parts if isinstance(family, SymmetricFamily)]
+        margins = [
+            family.margin(v[slots]) for family, slots, _ in form.cone.parts if isinstance(family, SymmetricFamily)
+        ]
         v += (max(0.0, -OVERSHOOT * min(margins, default=0.0)) + LEAST_MARGIN) * centre
     reach = FAR * max(np.abs(u[: form.x_count]).max(initial=0.0), 1.0)
     far = primal > reach + primal.min(initial=0.0).__abs__() + np.abs(dual).max(initial=0.0) * 0
-    far[sum(part.family.size for part in form.cone.parts if part.family.size == part.family.degree and isinstance(part.family, SymmetricFamily)):] = False
+    far[
+        sum(
+            part.family.size
+            for part in form.cone.parts
+            if part.family.size == part.family.degree and isinstance(part.family, SymmetricFamily)
+        ) :
+    ] = False
     near = np.where(far, 0.0, primal)
     product = float(near @ dual)
     if product > 0:

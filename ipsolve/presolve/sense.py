@@ -24,4 +24,6 @@ class Minimisation:
         )
 
     def undo(self, point: Point, claim: Status) -> Point:
-        return point.with_multipliers_negated() if claim is Status.OPTIMAL else point
+        if claim is not Status.OPTIMAL:
+            return point
+        return replace(point, y=-point.y, cone_duals=-point.cone_duals, matrix_duals=-point.matrix_duals)

@@ -89,14 +89,14 @@ def attach_matrices(side: Side, blocks: MatrixBlocks, threads: int, poll: Callab
     owned = blocks.owners != CONSTANT
     h = np.zeros(blocks.flat_starts[-1])
     h[below[~owned]] = h[above[~owned]] = blocks.values[~owned] / side.scale
-    unknowns = blocks.owners[owned] + side.first
-    values = blocks.values[owned] * side.factors[blocks.owners[owned]] * (1.0 if side.on_x else -1.0)
-    i, j = blocks.i[owned], blocks.j[owned]
-    family = SemidefiniteCones(blocks.orders, blocks.blocks[owned], unknowns, i, j, values, threads, poll)
-    mirrored = i != j
+    unknowns = as_indices(np.where(owned, blocks.owners + side.first, CONSTANT))
+    values = blocks.values.copy()
+    values[owned] *= side.factors[blocks.owners[owned]] * (1.0 if side.on_x else -1.0)
+    family = SemidefiniteCones(blocks.orders, blocks.blocks, unknowns, blocks.i, blocks.j, values, threads, poll)
+    mirrored = owned & (blocks.i != blocks.j)
     entries = (
-        np.concatenate((below[owned], above[owned][mirrored])),
-        np.concatenate((unknowns, unknowns[mirrored])),
-        np.concatenate((values, values[mirrored])),
+        np.concatenate((below[owned], above[mirrored])),
+        np.concatenate((unknowns[owned], unknowns[mirrored])),
+        np.concatenate((values[owned], values[mirrored])),
     )
     return Attachment(family, side, h, entries=entries)

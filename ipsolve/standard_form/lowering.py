@@ -90,9 +90,14 @@ def _attachments(problem: Problem, x: Side, y: Side, threads: int, poll: Callabl
     """In the order that ConeMap and slack_units need: the picked slots first, the matrices last."""
     has_lower, has_upper = problem.row_lower > -np.inf, problem.row_upper < np.inf
     y_lower, y_upper = np.where(has_lower > has_upper, 0.0, -np.inf), np.where(has_upper > has_lower, 0.0, np.inf)
-    attached = [attachments.attach_bounds(x, problem.lower, problem.upper), attachments.attach_bounds(y, y_lower, y_upper)]
+    attached = [
+        attachments.attach_bounds(x, problem.lower, problem.upper),
+        attachments.attach_bounds(y, y_lower, y_upper),
+    ]
     for attach in (attachments.attach_second_order, attachments.attach_nonsymmetric):
-        attached += [attach(side, cones) for side, cones in ((x, problem.variable_cones), (y, problem.row_cones)) if cones]
+        attached += [
+            attach(side, cones) for side, cones in ((x, problem.variable_cones), (y, problem.row_cones)) if cones
+        ]
     for side, blocks in ((x, problem.matrix_inequalities), (y, problem.matrix_variables)):
         if blocks:
             attached.append(attachments.attach_matrices(side, blocks, threads, poll))

@@ -8,6 +8,8 @@ from ipsolve.arrays import Vector
 from ipsolve.standard_form._vectors import equation_miss, slack_miss
 from ipsolve.standard_form.form import Iterate, StandardForm
 
+ROUNDING = 1e-15  # A matrix residual this small is set to zero, which saves the products with it.
+
 
 @dataclass(slots=True)
 class SideResidual:
@@ -64,6 +66,8 @@ class Residuals:
         else:
             r, s, z = self.slacks[slots], point.s[slots], point.z[slots]
             miss = _largest(r) / (form.matrix_units[0 if on_x else 1] + s.max())
+            if miss < ROUNDING:
+                r[:] = 0.0
             effect, term, product = float(r @ z), float(form.h[slots] @ z), float(s @ z)
         side = self.x if on_x else self.y
         side.slack_miss = max(side.slack_miss, miss)

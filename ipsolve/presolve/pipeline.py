@@ -1,0 +1,37 @@
+"""The transforms between the problem as read and the one that a method gets, in their order."""
+
+from ipsolve.point import Point
+from ipsolve.presolve.reductions import reduce
+from ipsolve.presolve.sense import Minimisation
+from ipsolve.presolve.transform import Transform
+from ipsolve.problem import Problem
+from ipsolve.status import Status
+
+
+def last_problem(problem: Problem, transforms: list[Transform]) -> Problem:
+    return transforms[-1].problem if transforms else problem
+
+
+def rewrites(problem: Problem) -> list[Transform]:
+    """What every method needs: a minimisation, with no quadratic row and only the basic cones."""
+    transforms: list[Transform] = [Minimisation(problem)] if problem.maximize else []
+    if not problem.is_polyhedral:
+        from ipsolve.presolve.basic_cones import rewrite_to_basic_cones
+        from ipsolve.presolve.quadratic_rows import rewrite_quadratic_rows
+
+        for rewrite in (rewrite_quadratic_rows, rewrite_to_basic_cones):
+            if (transform := rewrite(last_problem(problem, transforms))) is not None:
+                transforms.append(transform)
+    return transforms
+
+
+class Presolve:
+    """What only makes a problem smaller or easier. It may come upon a certificate, for the problem after `transforms`."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.transforms: list[Transform] = []
+        self.verdict: tuple[Status, Point] | None = None
+        if (reduction := reduce(last_problem(problem, self.transforms))) is not None:
+            self.verdict = reduction.verdict
+            if self.verdict is None:
+                self.transforms.append(reduction)
