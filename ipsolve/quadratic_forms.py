@@ -24,7 +24,7 @@ class QuadraticForms:
         self.variables: Indices = as_indices(keys % n)
         self._first, self._second = slots.reshape(2, -1)
         halves, mirrors = np.tile(terms.values / 2, 2), np.concatenate((self._second, self._first))
-        self.Q: Sparse = as_sparse(Sparse((halves, (slots, mirrors)), shape=(len(keys), len(keys))))
+        self.Q = as_sparse(Sparse((halves, (slots, mirrors)), shape=(len(keys), len(keys))))
         self.Q.eliminate_zeros()
         # For each row: 1 with an upper bound, else -1 with a lower bound, else 0. A convex row has side·Q ⪰ 0.
         self.sides: Vector = np.where(problem.row_upper < np.inf, 1.0, -1.0 * (problem.row_lower > -np.inf))
@@ -36,6 +36,13 @@ class QuadraticForms:
         return np.bincount(self.variables, values, self.problem.variable_count).astype(float)
 
     @cached_property
+    def has_linear_part(self) -> Mask:
+        A, owners = self.problem.A, self.problem.matrix_variables.owners
+        has_part = np.zeros(self.problem.row_count, bool)
+        has_part[A.indices[A.data != 0]] = has_part[owners[owners != CONSTANT]] = True
+        return has_part
+
+    @cached_property
     def is_cone_row(self) -> Mask:
         """For each row, whether it says Σ wᵢxᵢ² ≤ w·t² with t ≥ 0, or Σ wᵢxᵢ² ≤ w·u·v with u, v ≥ 0."""
         problem, terms = self.problem, self.problem.quadratic_rows
@@ -44,9 +51,7 @@ class QuadraticForms:
         is_square = (signed > 0) & (terms.i == terms.j) & ~self._is_head_slot[self._first]
         is_cone = np.bincount(terms.rows[is_head], minlength=problem.row_count) == 1
         is_cone[terms.rows[~(is_head | is_square | (signed == 0))]] = False
-        is_cone[problem.A.indices[problem.A.data != 0]] = False
-        owners = problem.matrix_variables.owners
-        is_cone[owners[owners != CONSTANT]] = False
+        is_cone[self.has_linear_part] = False
         lower, upper = problem.row_lower, problem.row_upper
         return is_cone & (((lower == -np.inf) & (upper == 0)) | ((lower == 0) & (upper == np.inf)))
 
@@ -55,6 +60,13 @@ class QuadraticForms:
         """The slots of the rows that constrain something and are no cone rows."""
         return ((self.sides != 0) & ~self.is_cone_row)[self.rows]
 
+    def convex_part(self) -> Sparse:
+        """Q over the convex slots, each row turned to read ≤: positive semidefinite in a convex problem."""
+        part = self.Q.copy()
+        part.data *= (self.sides[self.rows] * self.is_convex_slot)[part.indices]
+        part.eliminate_zeros()
+        return part
+
     @cached_property
     def cone_rows(self) -> tuple[Cones, Vector]:
         """The cone rows as cones over slots, and the factor on each member: factors · v[members] is in the cones."""
@@ -62,7 +74,7 @@ class QuadraticForms:
         slots = np.flatnonzero(self.is_cone_row[self.rows] & (weights > 0))
         slots = slots[np.lexsort((~self._is_head_slot[slots], self.rows[slots]))]
         sizes = np.bincount(self.rows[slots], minlength=self.problem.row_count)[self.is_cone_row]
-        heads = self.by_row(1.0 * self._is_head_slot)[self.is_cone_row]
+        heads = self.by_row(self._is_head_slot.astype(float))[self.is_cone_row]
         kinds = as_indices(np.where(heads == 1, ConeKind.SOC, ConeKind.ROTATED))
         zeros = np.zeros(len(slots))
         return Cones(kinds, starts_of(sizes), as_indices(slots), zeros, zeros), np.sqrt(weights[slots])

@@ -138,7 +138,7 @@ def _joined(spaces: Sequence[Space]) -> Space:
     return Space(np.concatenate([s.lower for s in spaces]), np.concatenate([s.upper for s in spaces]), cones)
 
 
-def _picker(picks: ArrayLike, size: int, factors: ArrayLike = 1.0) -> Sparse:
+def _picker(picks: ArrayLike, size: int, factors: Vector | float = 1.0) -> Sparse:
     picks = as_indices(picks)
     return Sparse((factors * np.ones(len(picks)), (np.arange(len(picks)), picks)), shape=(len(picks), size))
 
@@ -155,7 +155,7 @@ def _as_svec(blocks: MatrixBlocks, owner_count: int) -> tuple[Cones, Sparse, Vec
     places = starts[blocks.blocks] + svec_position(orders[blocks.blocks], blocks.i, blocks.j)
     values, owned = np.where(blocks.i == blocks.j, 1.0, np.sqrt(2.0)) * blocks.values, blocks.owners >= 0
     data = Sparse((values[owned], (places[owned], blocks.owners[owned])), shape=(starts[-1], owner_count))
-    constant = zeros + np.bincount(places[~owned], values[~owned], starts[-1])
+    constant = np.bincount(places[~owned], values[~owned], starts[-1]).astype(float)
     return Cones(kinds, starts, as_indices(np.arange(starts[-1])), zeros, zeros), data, constant
 
 

@@ -36,7 +36,7 @@ def dimacs_errors(assessment: "Assessment") -> tuple[float, ...]:
     cost_scale = 1 + _largest(problem.c, variables.values[variables.owners == CONSTANT])
     primal = np.linalg.norm(violations[is_equation]), _largest(violations[~is_equation], *primal_depths)
     dual = np.linalg.norm(strays[is_free]), _largest(strays[~is_free], *dual_depths)
-    sides = [np.divide(primal, right_scale), np.divide(dual, cost_scale)]
+    sides = [np.array(primal) / right_scale, np.array(dual) / cost_scale]
     if not variables:
         sides.reverse()
 

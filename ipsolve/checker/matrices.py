@@ -1,6 +1,7 @@
 """The linear maps that matrix data stands for."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ipsolve.arrays import Vector
 from ipsolve.constraints import MatrixBlocks
@@ -19,15 +20,19 @@ class MatrixMap:
         """The lower triangles of the weighted sum, and for each block the size of its largest entry's terms."""
         terms = np.append(weights, constant)[self.owners] * self.blocks.values
         length = self.blocks.flat_starts[-1]
-        sizes = self.largest(np.bincount(self.places, np.abs(terms), length))
-        return np.bincount(self.places, terms, length).astype(float, copy=False), sizes
+        sizes = self.largest(_sums(self.places, np.abs(terms), length))
+        return _sums(self.places, terms, length), sizes
 
     def inner_products(self, flat: Vector) -> tuple[Vector, Vector]:
         """Each owner's ⟨matrix, flat⟩, and the size of its terms."""
         terms = np.where(self.blocks.i == self.blocks.j, 1.0, 2.0) * self.blocks.values * flat[self.places]
-        return np.bincount(self.owners, terms, self.count), np.bincount(self.owners, np.abs(terms), self.count)
+        return _sums(self.owners, terms, self.count), _sums(self.owners, np.abs(terms), self.count)
 
     def largest(self, flat: Vector) -> Vector:
         """The largest absolute entry of each block."""
         starts = self.blocks.flat_starts[:-1]
         return np.maximum(np.maximum.reduceat(flat, starts), -np.minimum.reduceat(flat, starts))
+
+
+def _sums(places: ArrayLike, terms: Vector, length: int) -> Vector:
+    return np.bincount(places, terms, length).astype(float, copy=False)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ipsolve.arrays import Vector, as_vector
 from ipsolve.checker.certificate import assess_certificate
 from ipsolve.checker.solution import assess
+from ipsolve.convexity import require_convex
 from ipsolve.errors import InputError, OptionError
 from ipsolve.point import Point
 from ipsolve.problem import Problem
@@ -95,6 +96,8 @@ def check(
         point, claim = replace(Point.zero(problem), x=as_vector(solution)), str(claim or "feasible")
     if point is None:
         return Report(claim=claim, tol=tol, error=math.inf, notes=("The result holds nothing to check.",))
+    if claim != "feasible":
+        require_convex(problem)  # Otherwise multipliers prove nothing.
     if claim.endswith("infeasible"):
         notes = ("A ray shows unboundedness only together with a feasible point.",) * (claim == "dual_infeasible")
         return Report(claim=claim, tol=tol, error=assess_certificate(problem, point, Status(claim)).error, notes=notes)
