@@ -8,4 +8,8 @@ from ipsolve.standard_form import StandardForm
 
 
 def kkt_solver(form: StandardForm, threads: int, poll: Callable[[], None]) -> KktSolver:
+    if len(form.slack_units) < form.cone.size:  # Only matrices have no units of their own.
+        from ipsolve.kkt.dense import semidefinite_solver
+
+        return semidefinite_solver(form, threads, poll)
     return SparseKkt(form, threads, poll)

@@ -1,24 +1,48 @@
 """The choices in a predictor-corrector method for problems with semidefinite blocks."""
 
+import numpy as np
+
 from ipsolve.cones.product import Steps
-from ipsolve.kkt.base import KktSolver
+from ipsolve.kkt.base import KktSolver, Regularisation
 from ipsolve.methods.rules import Rules
 from ipsolve.methods.starting_points import central_start
 from ipsolve.standard_form import Iterate, StandardForm
 from ipsolve.standard_form.residuals import Residuals
 
+S_START = 10.0
+Z_START = 10.0
+FRACTION = 0.9
+BONUS = 0.09
+COVERED = 1e-30
+POWER = 3.0
+SHARE = 0.0
+EMBED = False
 
 class SemidefiniteRules(Rules):
     def __init__(self, form: StandardForm, kkt: KktSolver) -> None:
         super().__init__(form, kkt)
         self.correctors = 0
+        self.embed_first = EMBED
+        self.regularisation = Regularisation(free=1e-9, equality=1e-11, covered=COVERED)
 
     def starting_point(self) -> Iterate:
-        return central_start(self.form, 100.0, 100.0)
+        form = self.form
+        family, slots, on_x = form.cone.parts[-1]
+        n = float(family.orders.max())
+        own = slice(0, form.x_count) if on_x else slice(form.x_count, None)
+        z = Z_START * max(1.0, np.sqrt(n) * np.abs(form.g[own]).max(initial=0.0))
+        s = S_START * max(1.0, float(np.sqrt(form.h @ form.h)))
+        return central_start(form, *((s, z) if on_x else (z, s)))
 
     def embedded_starting_point(self) -> Iterate:
         return central_start(self.form)
 
+    def centring(self, predicted_ratio: float, steps: Steps) -> float:
+        return min(max(predicted_ratio, 1e-3), 1.0) ** max(1.0, POWER * min(*steps, 1.0) ** 2)
+
+    def residual_share(self, sigma: float) -> float:
+        return 1.0 - SHARE * sigma
+
     def shortened(self, steps: Steps, residuals: Residuals) -> Steps:
-        fraction = 0.9 + 0.09 * min(*steps, 1.0)
+        fraction = FRACTION + BONUS * min(*steps, 1.0)
         return Steps(min(1.0, fraction * steps.primal), min(1.0, fraction * steps.dual))

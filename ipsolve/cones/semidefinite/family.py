@@ -111,7 +111,10 @@ class HkmScaling:
         self.cones.schur.add_dense(self.z, self.cones.inverse, out, ranks)
 
     def subtract_product(self, r: Vector, ds: Vector, out: Vector) -> None:
-        self._combine((1.0, 0.0, -1.0), r, ds, self.z, out)
+        if ds[self.cones.diagonal].any() or ds.any():
+            self._combine((1.0, 0.0, -1.0), r, ds, self.z, out)
+        else:
+            out[:] = r
 
     def corrector(self, target: float, ds: Vector, dz: Vector, weight: float, out: Vector) -> None:
         self._combine((-1.0, target, -weight), self.z, ds, dz, out)

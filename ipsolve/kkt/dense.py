@@ -1,0 +1,137 @@
+"""The Newton matrix as one dense system, for semidefinite blocks that couple most of the unknowns.
+
+The nodes of the symmetric quasi-definite matrix (see kkt/entries.py) fall into three groups. The main ones are on the side
+of the blocks. Those of the other side that have a diagonal of their own, such as inequalities, are condensed into
+the main ones. The others, such as equations, form a border:
+
+    ±K = [H  E'; E  −D] = U' diag(I, −I) U.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg.blas import dsyrk
+
+from ipsolve.arrays import Indices, Mask, Vector, as_indices, starts_of
+from ipsolve.cones.base import Scaling
+from ipsolve.cones.semidefinite.family import HkmScaling, SemidefiniteCones
+from ipsolve.kkt import _dense
+from ipsolve.kkt.base import KktSolver, Regularisation
+from ipsolve.kkt.entries import Entries
+from ipsolve.kkt.sparse import SparseKkt
+from ipsolve.linalg import memory
+from ipsolve.linalg._cholesky import solve_triangle
+from ipsolve.linalg.crew import Crew
+from ipsolve.linalg.dense_cholesky import eliminate
+from ipsolve.standard_form import StandardForm
+
+# As shares of a pivot's diagonal entry: what is added to it, the floor below which it is noise, and its value then.
+LIFT = 0.0
+FLOOR = 1e-15
+REPAIR = 1e-10
+
+ALWAYS_DENSE = 100  # nodes
+SCATTER_COST = 30.0  # of adding to one entry, in operations at the dgemm rate
+SECONDS_AN_OPERATION = 3e-11
+
+
+def semidefinite_solver(form: StandardForm, threads: int, poll: Callable[[], None]) -> KktSolver:
+    """The dense solver or the sparse one, by how full the Schur complement and its factor are."""
+    dense = DenseKkt(form, threads, poll)
+    pairs = sum(int(family.schur.packed_starts[-1]) for family in dense.families)
+    if dense.order <= ALWAYS_DENSE or 6 * pairs >= dense.order**2:
+        return dense
+    sparse = SparseKkt(form, threads, poll)
+    return sparse if sparse.factor_cost < dense.factor_cost else dense
+
+
+class DenseKkt:
+    def __init__(self, form: StandardForm, threads: int, poll: Callable[[], None]) -> None:
+        self._x_count, self._size, self._crew = form.x_count, form.size, Crew(threads, poll)
+        blocks = {part.on_x: part.family for part in form.cone.parts if isinstance(part.family, SemidefiniteCones)}
+        self.families = list(blocks.values())
+        self._sparse = sparse = Entries(form, left_out=self.families)
+        main_on_x = max(blocks, key=lambda on_x: len(blocks[on_x].schur.unknowns))
+        self._sign = 1.0 if main_on_x else -1.0
+        i, j, main = sparse.i, sparse.j, sparse.signs == self._sign
+
+        condensed = ~main & ~sparse.weak
+        within_side = (i != j) & (main[i] == main[j])
+        for coupled in (i[within_side], j[within_side], *(family.schur.unknowns for family in self.families)):
+            condensed[coupled] = False
+        self._condensed = np.flatnonzero(condensed)
+        self._kept = np.concatenate((np.flatnonzero(main), np.flatnonzero(~main & ~condensed)))
+        self._main_count, self.order = np.count_nonzero(main), len(self._kept)
+        self._ranks = np.empty(len(main), np.int32)
+        self._ranks[self._kept], self._ranks[condensed] = np.arange(self.order), np.arange(len(self._condensed))
+        self._sort_entries(condensed)
+        self.factor_cost = SECONDS_AN_OPERATION * (self.order**3 / 3 + SCATTER_COST * self.order**2)
+        self.solve_cost = SECONDS_AN_OPERATION * SCATTER_COST * self.order**2
+        self._matrix = np.empty((0, 0))
+
+    def _sort_entries(self, condensed: Mask) -> None:
+        """Into the diagonal, the rest of the dense matrix, and the links of the condensed nodes to it."""
+        i, j, ranks = self._sparse.i, self._sparse.j, self._ranks
+        self._on_diagonal = np.flatnonzero(i == j)
+        self._inside = inside = np.flatnonzero((i != j) & ~condensed[i] & ~condensed[j])
+        self._rows = np.minimum(ranks[i[inside]], ranks[j[inside]])
+        self._columns = np.maximum(ranks[i[inside]], ranks[j[inside]])
+        linking = np.flatnonzero(condensed[i] != condensed[j])
+        outer = np.where(condensed[i], i, j)[linking]
+        rows, columns = ranks[outer], ranks[i[linking] + j[linking] - outer]
+        by_rows = np.lexsort((columns, rows))
+        self._linking, lengths = linking[by_rows], np.bincount(rows, minlength=len(self._condensed))
+        shape = len(lengths), self.order
+        self._links = sp.csr_array((np.zeros(len(rows)), columns[by_rows], starts_of(lengths)), shape=shape)
+        self._links_transposed = self._links.T  # shares its values
+        self._links_are_dense = SCATTER_COST * float(lengths @ lengths) > 2.0 * len(lengths) * self.order**2
+
+    def factor(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:
+        if len(self._matrix) != self.order:
+            memory.require(8.0 * self.order**2, "the Schur complement")
+            self._matrix = np.zeros((self.order, self.order))
+        H, main = self._matrix, self._main_count
+        self._assemble(scalings, regularisation)
+        diagonal = H.reshape(-1)[:: self.order + 1]
+        for first, last in ((0, main), (main, self.order)):
+            sizes = np.abs(diagonal)
+            diagonal[first:last] += LIFT * sizes[first:last]
+            eliminate(H, first, last, FLOOR * sizes, REPAIR * sizes, self._crew)
+            H[last:, last:] *= -1.0
+
+    def _assemble(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:
+        H, sparse = self._matrix, self._sparse
+        _dense.clear(H)
+        for scaling in scalings:
+            if isinstance(scaling, HkmScaling):
+                scaling.add_entries(H, self._ranks)
+        H[self._main_count :, self._main_count :] *= -1.0  # any blocks on the border's side
+
+        values = self._sign * sparse.values(scalings)
+        diagonal = self._sign * sparse.shift(regularisation)
+        diagonal += np.bincount(sparse.i[self._on_diagonal], values[self._on_diagonal], len(diagonal))
+        H.reshape(-1)[:: self.order + 1] += diagonal[self._kept]
+        _dense.add_entries(H, self._rows, self._columns, values[self._inside])
+        self._weights, links = -1 / diagonal[self._condensed], self._links
+        links.data[:] = values[self._linking]
+        if self._links_are_dense:
+            rows = links.toarray() * np.sqrt(self._weights)[:, None]
+            dsyrk(1.0, rows.T, 1.0, H.T, lower=True, overwrite_c=True)
+        else:
+            _dense.add_outer_products(H, links.indptr, links.indices, links.data, self._weights)
+
+    def solve(self, rhs: Vector) -> Vector:
+        work = np.zeros(len(self._ranks))
+        work[: self._size] = self._sign * rhs
+        kept, outer = work[self._kept], self._weights * work[self._condensed]
+        if len(outer):
+            kept += self._links_transposed @ outer
+        solve_triangle(self._matrix, kept, True)
+        kept[self._main_count :] *= -1.0
+        solve_triangle(self._matrix, kept, False)
+        work[self._kept] = kept
+        if len(outer):
+            work[self._condensed] = self._weights * (self._links @ kept) - outer
+        work[self._x_count :] *= -1.0
+        return work[: self._size]
