@@ -9,7 +9,8 @@ from typing import NoReturn
 import click
 
 from ipsolve.cli.terminal import complain
-from ipsolve.errors import InputError, OptionError
+from ipsolve.errors import OptionError
+from ipsolve.formats.solutions.failure import diagnosis
 from ipsolve.status import Status
 
 EXIT_CODES = {
@@ -36,26 +37,26 @@ def errors_as_exit_codes() -> Iterator[None]:
         yield
     except (click.ClickException, click.exceptions.Exit, click.Abort):
         raise
+    except SystemExit as ending:
+        _end(ending.code)
     except BrokenPipeError:
         _end(PIPE_CLOSED)
-    except KeyboardInterrupt:
-        _end(EXIT_CODES[Status.INTERRUPTED], "interrupted")
-    except InputError as error:
-        _end(EXIT_CODES[Status.INPUT_ERROR], str(error))
     except OptionError as error:
         _end(WRONG_USAGE, str(error))
-    except MemoryError as error:
-        _end(EXIT_CODES[Status.MEMORY_LIMIT], str(error) or "out of memory")
     except OSError as error:  # The readers turn theirs into InputError, so this one is from an output.
-        _end(OUTPUT_FAILED, f"cannot write {error.filename or 'the output'}: {error.strerror or error}")
-    except Exception as error:
-        if os.environ.get("IPSOLVE_DEBUG"):
+        _end(OUTPUT_FAILED, cannot_write(error))
+    except (Exception, KeyboardInterrupt) as error:
+        status, message = diagnosis(error)
+        if status == Status.INTERNAL_ERROR and os.environ.get("IPSOLVE_DEBUG"):
             raise
-        advice = "This is a bug in ipsolve; IPSOLVE_DEBUG=1 shows where"
-        _end(EXIT_CODES[Status.INTERNAL_ERROR], f"{type(error).__name__}: {error}. {advice}")
+        _end(EXIT_CODES[status], message)
 
 
-def _end(code: int, message: str = "") -> NoReturn:
+def cannot_write(error: OSError) -> str:
+    return f"cannot write {error.filename or 'the output'}: {error.strerror or error}"
+
+
+def _end(code: int | str | None, message: str = "") -> NoReturn:
     if message:
         with suppress(OSError):
             complain(message)

@@ -5,13 +5,20 @@ from typing import Any
 
 import click
 
+from ipsolve.formats.logs import LOG_WRITERS
+from ipsolve.formats.recognition import FORMATS as PROBLEM_FORMATS
+from ipsolve.formats.solutions import SOLUTION_FORMATS
+from ipsolve.methods.registry import METHOD_NAMES, find_method
+from ipsolve.options import Options
+
 Decorator = Callable[[Any], Any]
 
-PROBLEM_FORMATS = ("mps", "fixed-mps", "lp", "sdpa", "sdpa-dense", "cbf")
 
 # The readers say what is wrong with an input, with the exit code of an input error; this type only completes paths.
 INPUT_PATH = click.Path(allow_dash=True, readable=False)
 OUTPUT_PATH = click.Path(allow_dash=True, readable=False, dir_okay=False)
+SOLUTION_FORMAT = click.Choice(tuple(SOLUTION_FORMATS), case_sensitive=False)
+LOG_FORMAT = click.Choice(tuple(LOG_WRITERS), case_sensitive=False)
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -42,6 +49,13 @@ solving_options = together(
 )
 
 
+def check_settings(settings: dict[str, Any]) -> None:
+    """Refuse options that no problem could make right, before one is read."""
+    options = Options(**settings)
+    if options.parameters:
+        find_method(options.method).parsed(options.parameters)
+
+
 def _parameters(ctx: click.Context, param: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
     pairs = [setting.partition("=") for setting in settings]
     for name, equals, value in pairs:
@@ -57,4 +71,17 @@ parameters_option = click.option(
     metavar="NAME=VALUE",
     callback=_parameters,
     help="A parameter of the method, as `ipsolve methods` lists them. May repeat.",
+)
+
+method_options = together(
+    click.option(
+        "--method",
+        type=click.Choice(METHOD_NAMES, case_sensitive=False),
+        default="auto",
+        metavar="NAME",
+        help="The method, as `ipsolve methods` lists them.  [default: auto]",
+    ),
+    parameters_option,
+    click.option("--vertex", is_flag=True, help="Go on from the solution of an LP to an optimal basis."),
+    click.option("--explain", is_flag=True, help="Say why a problem is infeasible or unbounded."),
 )

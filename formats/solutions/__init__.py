@@ -1,0 +1,59 @@
+"""Solution files. Each format is a module with the same three functions:
+
+obstacle(problem) -> str | None     why the format cannot hold this problem's solutions
+write(result, warn) -> str | None   None where the result has nothing that the format can say
+read(text, problem) -> Claim        what a file says, whichever solver wrote it
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from ipsolve.problem import Problem
+    from ipsolve.result import Result
+
+Warn = Callable[[str], object]
+
+
+class SolutionFormat(NamedTuple):
+    module: str
+    suffix: str
+
+
+SOLUTION_FORMATS = {
+    "sol": SolutionFormat("miplib", ".sol"),
+    "highs": SolutionFormat("highs", ".highs"),
+    "csdp": SolutionFormat("csdp", ".csdp"),
+    "sdpa": SolutionFormat("sdpa_output", ".out"),
+    "cblib": SolutionFormat("cblib", ".cblib"),
+    "json": SolutionFormat("json_result", ".json"),
+    "csv": SolutionFormat("table", ".csv"),
+    "bas": SolutionFormat("mps_basis", ".bas"),
+}
+_CUSTOMARY = {"sdpa": "csdp", "sdpa-dense": "csdp", "cbf": "cblib"}
+
+
+def module_of(format: str) -> ModuleType:
+    return import_module(f"{__name__}.{SOLUTION_FORMATS[format].module}")
+
+
+def solution_format_of(path: str, problem: "Problem") -> str:
+    """The format that an extension stands for. `.sol`, or any other, is what the problem's own world expects."""
+    named = (name for name, format in SOLUTION_FORMATS.items() if path.lower().endswith(format.suffix))
+    format = next(named, "sol")
+    return _CUSTOMARY.get(problem.format or "", "sol") if format == "sol" else format
+
+
+def obstacle_to(format: str, problem: "Problem") -> str | None:
+    reason = module_of(format).obstacle(problem)
+    return reason and f"the {format} solution format {reason}; json and csv hold any solution"
+
+
+def solution_bytes(result: "Result", format: str, warn: Warn) -> bytes | None:
+    """The content of a solution file. Names keep the bytes that they had in the problem's file."""
+    text = module_of(format).write(result, warn)
+    if text is None:
+        return None
+    return text.encode("utf-8" if format in ("json", "csv") else result.problem.encoding)

@@ -1,0 +1,19 @@
+"""What a solution file says. None of it is trusted yet."""
+
+from dataclasses import dataclass
+
+from ipsolve.arrays import Vector
+from ipsolve.point import Point
+from ipsolve.status import Status
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Claim:
+    point: Point | None  # a solution or a certificate, with zeros for what the file leaves out
+    status: Status | None = None  # None where the format does not say which of the two it holds
+    has_duals: bool = True
+    has_cone_duals: bool = True  # if not, they are what the reduced costs leave over
+    objective: float | None = None
+    reduced_costs: Vector | None = None
+    activities: Vector | None = None
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,45 @@
+"""The matrices of a solution, in the shapes that files want."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ipsolve.arrays import Vector, as_vector
+from ipsolve.constraints import CONSTANT, MatrixBlocks
+from ipsolve.problem import Problem
+
+Places = NDArray[np.int64]
+
+
+def slack_matrices(problem: Problem, x: Vector, *, ray: bool = False) -> Vector:
+    """D + Σ x_j H_j of each matrix inequality, flat. A ray has no D."""
+    blocks = problem.matrix_inequalities
+    terms = blocks.values * np.where(blocks.owners == CONSTANT, float(not ray), np.append(x, 0.0)[blocks.owners])
+    below, above = _places(blocks, blocks.blocks, blocks.i, blocks.j)
+    size = int(blocks.flat_starts[-1])
+    return as_vector(np.bincount(below, terms, size) + np.bincount(above, terms * (blocks.i != blocks.j), size))
+
+
+def lower_triangles(blocks: MatrixBlocks) -> tuple[Places, Places, Places]:
+    """The block, row and column of each entry on or below a diagonal, by columns."""
+    shapes = {order: np.array(np.triu_indices(order)) for order in set(blocks.orders.tolist())}
+    j, i = np.hstack([np.empty((2, 0), np.int64), *(shapes[order] for order in blocks.orders.tolist())])
+    orders = blocks.orders.astype(np.int64)
+    return np.repeat(np.arange(len(blocks)), orders * (orders + 1) // 2), i, j
+
+
+def packed(blocks: MatrixBlocks, flat: Vector) -> Vector:
+    """The entries that `lower_triangles` lists."""
+    return flat[_places(blocks, *lower_triangles(blocks))[0]]
+
+
+def unpacked(blocks: MatrixBlocks, entries: Vector) -> Vector:
+    flat = np.zeros(blocks.flat_starts[-1])
+    for places in _places(blocks, *lower_triangles(blocks)):
+        flat[places] = entries
+    return flat
+
+
+def _places(blocks: MatrixBlocks, block: NDArray, i: NDArray, j: NDArray) -> tuple[Places, Places]:
+    """Where entries and their mirror images are in a flat vector."""
+    start, order = blocks.flat_starts[block], blocks.orders[block].astype(np.int64)
+    return start + i * order + j, start + j * order + i

@@ -1,0 +1,53 @@
+"""Read a solution file in any of the formats."""
+
+import re
+import sys
+
+from ipsolve.errors import InputError
+from ipsolve.formats.faults import Fault, decoded
+from ipsolve.formats.loading import load
+from ipsolve.formats.solutions import module_of, obstacle_to
+from ipsolve.formats.solutions.claim import Claim
+from ipsolve.formats.solutions.scanning import LineFault
+from ipsolve.problem import Problem
+
+# `.sol` is the extension of four of the formats, so the content decides. The first pattern to match wins.
+_SIGNATURES = {
+    "json": r"\A\s*\{\s*[\"}]",
+    "highs": r"(?i)\A\s*Model status\b",
+    "csv": r"(?i)\A\s*\"?kind\"?[,;\t]\s*\"?name",
+    "cblib": r"(?i)\A\s*(CLAIM|(PRIM|DUAL)(PSD)?VAR)[ \t]*(\n|\Z)",
+    "sdpa": r"(?m)^phase\.value[ \t]*=",
+    "bas": r"(?im)^ENDATA\s*\Z|^ (X[UL] +\S+|[UL]L) +[^\s\d.+-]",
+}
+
+
+def read_solution(path: str, problem: Problem, format: str | None = None) -> tuple[str, Claim]:
+    """The format of a file, and what it says of the problem. Raises InputError for one that does not fit."""
+    source = "<stdin>" if path == "-" else path
+    try:
+        text = _text(path)
+        format = format or _recognise(text, problem)
+        if obstacle := obstacle_to(format, problem):
+            raise LineFault(None, obstacle)
+        return format, module_of(format).read(text, problem)
+    except OSError as error:
+        raise InputError(f"{source}: cannot be read: {error.strerror or error}") from None
+    except Fault as fault:
+        raise InputError(f"{source}: {fault.complaint.replace('model', 'solution')}") from None
+    except LineFault as fault:
+        raise InputError(f"{source}{f':{fault.line}' if fault.line else ''}: {fault}") from None
+
+
+def _text(path: str) -> str:
+    if path == "-":
+        return decoded(load(sys.stdin.buffer))
+    with open(path, "rb") as file:
+        return decoded(load(file))
+
+
+def _recognise(text: str, problem: Problem) -> str:
+    for format, signature in _SIGNATURES.items():
+        if re.search(signature, text):
+            return format
+    return "csdp" if problem.layout is not None and re.match(r"\s*[-+.0-9]", text) else "sol"

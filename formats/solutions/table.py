@@ -1,0 +1,139 @@
+"""`csv`: one table of kind, name, value and dual, for spreadsheets and data frames."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import repeat
+
+import numpy as np
+
+from ipsolve.arrays import Vector
+from ipsolve.constraints import MatrixBlocks
+from ipsolve.formats.plain_text import spreadsheet_text
+from ipsolve.formats.solutions import Warn
+from ipsolve.formats.solutions.claim import Claim
+from ipsolve.formats.solutions.matrices import lower_triangles, packed, slack_matrices, unpacked
+from ipsolve.formats.solutions.names import distinct
+from ipsolve.formats.solutions.scanning import Line, LineFault
+from ipsolve.point import Point
+from ipsolve.problem import Problem
+from ipsolve.quadratic_forms import QuadraticForms
+from ipsolve.result import Result
+from ipsolve.status import Status
+
+HEADING = ["kind", "name", "value", "dual"]
+
+Columns = tuple[Vector | None, Vector | None]
+
+
+def obstacle(problem: Problem) -> None:
+    return None
+
+
+def write(result: Result, warn: Warn) -> str:
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    table.writerows((HEADING, ("status", result.status, None, None)))
+    if result.objective is not None:
+        table.writerow(("objective", None, result.objective, result.dual_objective))
+    names = _names(result.problem)
+    for kind, columns in _columns(result).items():
+        if any(column is not None for column in columns):
+            values, duals = (repeat(None) if column is None else column.tolist() for column in columns)
+            table.writerows(zip(repeat(kind), map(spreadsheet_text, names[kind]), values, duals))
+    return text.getvalue()
+
+
+def _columns(result: Result) -> dict[str, Columns]:
+    problem, point = result.problem, result.certificate or result.point
+    if point is None:
+        return {}
+    values = packed(problem.matrix_variables, point.matrix_values)
+    duals = packed(problem.matrix_inequalities, point.matrix_duals)
+    if result.status == Status.DUAL_INFEASIBLE:
+        return {"variable": (point.x, None), "matrix_variable": (values, None)}
+    if result.status == Status.PRIMAL_INFEASIBLE:
+        multipliers = {"row": point.y, "cone_member": point.cone_duals, "matrix_inequality": duals}
+        return {kind: (None, column) for kind, column in (multipliers | {"tangent": point.tangents}).items()}
+    return {
+        "variable": (point.x, result.reduced_costs),
+        "row": (result.activities, point.y),
+        "cone_member": (point.x[problem.variable_cones.members], point.cone_duals),
+        "matrix_variable": (values, None),
+        "matrix_inequality": (packed(problem.matrix_inequalities, slack_matrices(problem, point.x)), duals),
+        "tangent": (None, point.tangents),
+    }
+
+
+def _names(problem: Problem) -> dict[str, Sequence[str]]:
+    variables, rows, forms = distinct(problem.variable_names), distinct(problem.row_names), QuadraticForms(problem)
+    return {
+        "variable": variables,
+        "row": rows,
+        "tangent": distinct([f"{rows[i]}:{variables[j]}" for i, j in zip(forms.rows, forms.variables, strict=True)]),
+        "cone_member": distinct([variables[member] for member in problem.variable_cones.members]),
+        "matrix_variable": _entry_names("X", problem.matrix_variables),
+        "matrix_inequality": _entry_names("S", problem.matrix_inequalities),
+    }
+
+
+def _entry_names(letter: str, blocks: MatrixBlocks) -> list[str]:
+    places = zip(*(index.tolist() for index in lower_triangles(blocks)), strict=True)
+    return [f"{letter}{block}[{i}][{j}]" for block, i, j in places]
+
+
+def read(text: str, problem: Problem) -> Claim:
+    names = _names(problem)
+    numbers = {kind: {name: number for number, name in enumerate(listed)} for kind, listed in names.items()}
+    cells = {kind: np.full((2, len(listed)), np.nan) for kind, listed in names.items()}
+    status = objective = None
+    for line in _lines(text):
+        kind, name, *figures = line.fields
+        if kind == "status" and name in tuple(Status):
+            status = Status(name)
+        elif kind == "objective":
+            objective = line.value(figures[0])
+        elif kind in cells:
+            # A spreadsheet may have dropped the apostrophe that guards a name.
+            plain = name.removeprefix("'")
+            number = line.lookup(plain if plain in numbers[kind] else name, numbers[kind], kind.replace("_", " "))
+            cells[kind][:, number] = [line.value(figure) if figure else np.nan for figure in figures]
+        else:
+            raise line.expected(f"a status, the objective or one of the kinds {', '.join(cells)}")
+    if objective is None and all(np.isnan(given).all() for given in cells.values()):
+        return Claim(point=None, status=status)
+    x, reduced_costs = cells["variable"]
+    activities, y = cells["row"]
+    duals = y, cells["cone_member"][1], cells["matrix_inequality"][1]
+    parts = (
+        x,
+        y,
+        cells["cone_member"][1],
+        unpacked(problem.matrix_variables, cells["matrix_variable"][0]),
+        unpacked(problem.matrix_inequalities, cells["matrix_inequality"][1]),
+    )
+    tangents = cells["tangent"][1]
+    return Claim(
+        point=replace(Point(*map(np.nan_to_num, parts)), tangents=None if np.isnan(tangents).all() else tangents),
+        status=status,
+        has_duals=not any(np.isnan(part).any() for part in duals),
+        objective=objective,
+        reduced_costs=reduced_costs,
+        activities=activities,
+    )
+
+
+def _lines(text: str) -> list[Line]:
+    """The records under the heading, whose first mark shows what separates the cells."""
+    separator = next((mark for mark in text[:20] if mark in ",;\t"), ",")
+    reader = csv.reader(io.StringIO(text), delimiter=separator)
+    try:
+        lines = [Line(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
+    except csv.Error as error:
+        raise LineFault(reader.line_num, str(error)) from None
+    for line in lines:
+        is_heading = [cell.strip().lower() for cell in line.fields] == HEADING
+        if len(line.fields) != len(HEADING) or is_heading != (line is lines[0]):
+            raise line.expected(f"four cells, under the heading {','.join(HEADING)}")
+    return lines[1:]

@@ -1,0 +1,93 @@
+"""Workers on a Dask cluster. Files travel with their tasks, so no file system need be shared."""
+
+import logging
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError
+from pathlib import Path
+from typing import Any
+
+from ipsolve.batch.tasks import ClusterLost, Outcome, Recipe, Source, Task, failure
+from ipsolve.batch.worker import Worker
+from ipsolve.errors import OptionError
+from ipsolve.status import Status
+
+CONNECT_SECONDS = 10
+POLL_SECONDS = 2
+FILES_PER_THREAD = 2  # One runs while the next travels; more would only fill the scheduler's memory.
+
+_this_thread = threading.local()
+
+
+def solve_on_cluster(
+    sources: Sequence[Source], recipe: Recipe, jobs: int | None, address: str, notify: Callable[[str], None]
+) -> Generator[tuple[Source, Outcome], None, None]:
+    """Each source with its outcome, as it ends. Dask itself runs a task again when its worker is lost."""
+    waiting = deque(sources)
+    running: dict[Any, Source] = {}
+    with _connect(address) as client:
+        try:
+            if not client.nthreads():
+                notify(f"the scheduler at {address} has no workers; waiting for `dask worker {address}`")
+            while waiting or running:
+                room = jobs or FILES_PER_THREAD * max(1, sum(client.nthreads().values()))
+                while waiting and len(running) < room:
+                    source = waiting.popleft()
+                    try:
+                        content = Path(source.path).read_bytes()
+                    except OSError as error:
+                        yield source, failure(source, Status.INPUT_ERROR, f"{source.path}: {error.strerror}")
+                    else:
+                        running[_submit(client, Task(source, recipe, content))] = source
+                for future in _finished(list(running)):
+                    source = running.pop(future)
+                    yield source, _outcome(future, source)
+        except (OSError, CancelledError, RuntimeError) as error:
+            raise ClusterLost(f"lost the scheduler at {address}; is it up, with ipsolve installed?") from error
+
+
+def solve_remotely(task: Task) -> Outcome:
+    """Runs in a thread of a Dask worker. A process of its own gives it the limits and isolation of a local batch."""
+    threads = task.recipe.settings.get("threads") or 1
+    if not hasattr(_this_thread, "worker") or _this_thread.worker.threads != threads:
+        _this_thread.worker = Worker(threads)
+    return _this_thread.worker.solve(task)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise OptionError("--scheduler needs Dask: pip install 'ipsolve[dask]'") from None
+    for chatty in ("distributed", "tornado", "asyncio"):  # They log tracebacks of what is reported here in a line.
+        logging.getLogger(chatty).setLevel(logging.CRITICAL + 1)
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        raise OptionError(f"no Dask scheduler answers at {address}; `dask scheduler` starts one") from None
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise OptionError(f"cannot use the scheduler {address!r} ({error}); an address is tcp://HOST:PORT") from None
+
+
+def _submit(client: Any, task: Task) -> Any:
+    # Dask advises scattering large arguments, but scattered data is lost with the worker that holds it.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(solve_remotely, task, pure=False)
+
+
+def _finished(futures: list[Any]) -> list[Any]:
+    from distributed import wait
+
+    try:
+        return list(wait(futures, timeout=POLL_SECONDS, return_when="FIRST_COMPLETED").done) if futures else []
+    except TimeoutError:  # Look again whether workers have joined.
+        return []
+
+
+def _outcome(future: Any, source: Source) -> Outcome:
+    if future.status == "error":
+        return failure(source, Status.INTERNAL_ERROR, f"the cluster could not run it: {future.exception()!r}")
+    return future.result()

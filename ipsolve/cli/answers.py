@@ -1,0 +1,101 @@
+"""A result on standard output: as plain lines, or as the bare values that `--print` asks for."""
+
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ipsolve.cli.terminal import say, styled
+from ipsolve.errors import OptionError
+from ipsolve.formats.solutions.failure import SUMMARY_KEYS
+from ipsolve.status import Status
+
+if TYPE_CHECKING:
+    from ipsolve.problem import Problem
+    from ipsolve.result import Result
+
+LABEL_WIDTH = 12
+FEW_VARIABLES = 10
+
+MEANINGS = {
+    Status.PRIMAL_INFEASIBLE: "no point meets the constraints",
+    Status.DUAL_INFEASIBLE: "the objective has no bound, if any point meets the constraints",
+    Status.ALMOST_OPTIMAL: "the point is optimal to 1e-4, but not to the tolerance",
+    Status.ITERATION_LIMIT: "not solved within the limit; --max-iter raises it",
+    Status.TIME_LIMIT: "not solved within the time limit",
+    Status.MEMORY_LIMIT: "not solved within the memory at hand",
+    Status.STALLED: "not solved, for numerical trouble; `ipsolve info` may show why",
+    Status.INTERRUPTED: "stopped before the end",
+}
+BY_VARIABLE = ("variables", "reduced_costs")
+BY_ROW = ("activities", "duals")
+SUMMARY_FIELDS = (*SUMMARY_KEYS, "residuals.primal", "residuals.dual", "residuals.gap", "seconds.read", "seconds.solve")
+VECTOR_FIELDS = (
+    *BY_VARIABLE,
+    *BY_ROW,
+    *("cone_duals", "matrix_values", "matrix_slacks", "matrix_duals", "certificate", "basis", "conflict"),
+)
+
+
+def colour_of(status: Status) -> str:
+    if status.is_verdict:
+        return "green" if status == Status.OPTIMAL else "cyan"
+    return "red" if status in (Status.INPUT_ERROR, Status.INTERNAL_ERROR) else "yellow"
+
+
+def show_result(result: "Result", verbose: bool) -> None:
+    """Nothing here depends on the clock, so two runs print the same."""
+    click.echo("status".ljust(LABEL_WIDTH) + styled(result.status, fg=colour_of(result.status), bold=True))
+    if result.status in MEANINGS and result.explanation is None:
+        is_explicable = result.status in (Status.PRIMAL_INFEASIBLE, Status.DUAL_INFEASIBLE)
+        _field("", MEANINGS[result.status] + "; --explain says why" * is_explicable)
+    if result.objective is not None:
+        _field("objective", f"{result.objective + 0.0:.10g}")
+    _field("iterations", f"{result.iterations} ({result.method})")
+    if misses := result.residuals:
+        _field("residuals", f"primal {misses.primal:.1e}, dual {misses.dual:.1e}, gap {misses.gap:.1e}")
+    if result.dimacs is not None:
+        _field("dimacs", " ".join(f"{error:.2e}" for error in result.dimacs))
+    if result.basis is not None:
+        _field("basis", "optimal")
+    if result.x is not None and len(result.x) and (verbose or len(result.x) <= FEW_VARIABLES):
+        say("variables")
+        for name, value in zip(result.problem.variable_names, result.x.tolist(), strict=True):
+            say(f"  {name:<{LABEL_WIDTH - 3}} {value + 0.0:.8g}")
+    if result.explanation is not None:
+        for line in ("", *str(result.explanation).split("\n")):
+            say(line)
+
+
+def _field(label: str, text: str) -> None:
+    say(label.ljust(LABEL_WIDTH) + text)
+
+
+def field_paths(fields: Sequence[str], problem: "Problem | None") -> list[tuple[str, ...]]:
+    """Where in the JSON result each field is. Without a problem, any name is taken for a variable's."""
+    return [_path(field, problem) for field in fields]
+
+
+def _path(field: str, problem: "Problem | None") -> tuple[str, ...]:
+    from ipsolve.formats.solutions.names import distinct
+
+    if field in SUMMARY_FIELDS or field in VECTOR_FIELDS:
+        return tuple(field.split("."))
+    if problem is None or field in problem.variable_names:
+        return "variables", field
+    key, _, name = field.partition(".")
+    if (key in BY_VARIABLE and name in problem.variable_names) or (
+        key in BY_ROW and name in distinct(problem.row_names)
+    ):
+        return key, name
+    examples = "status, objective, iterations, residuals.gap, duals.ROW or reduced_costs.VARIABLE"
+    raise OptionError(f"cannot print {field!r}: it is neither a variable nor a field such as {examples}")
+
+
+def show_fields(document: dict[str, Any], paths: Sequence[tuple[str, ...]]) -> None:
+    for path in paths:
+        value: Any = document
+        for key in path:
+            value = None if value is None else value.get(key)
+        say(value if isinstance(value, str) else json.dumps(value))
