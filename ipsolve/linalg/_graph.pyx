@@ -46,6 +46,8 @@ def adjacency(int size, const int[::1] i, const int[::1] j):
 cdef enum:
     LARGEST_BLOCK = 8  # Coupled nodes are condensed together up to this many: the blocks of small cones.
     NEVER_DENSE = 40  # A clique of this order costs next to nothing.
+    KEPT_NODE = 50  # What a kept node and a kept edge end cost, in products.
+    KEPT_EDGE_END = 20
     KEPT = -1
     CANDIDATE = -2
 
@@ -77,10 +79,10 @@ def condensable_blocks(
     """Find the strong, sparse nodes of one sign that form small blocks with no edge between them.
 
     Returns each node's block, named by its first node, or -1 for a node that is kept; the number of nodes in blocks;
-    and the sum of their squared degrees, which measures the work of condensing them.
+    and a measure of the work that is left: the products that condensing them takes, and the size of what is kept.
     """
     cdef int size = signs.shape[0], node, member, p, alike, found, visited, count = 0
-    cdef double work = 0, degree
+    cdef double work = <double>KEPT_NODE * size + <double>KEPT_EDGE_END * starts[size], degree
     block_array = np.empty(size, np.int32)
     cdef int[::1] block = block_array
     cdef int[::1] component = np.empty(size, np.int32)
@@ -115,7 +117,7 @@ def condensable_blocks(
                 block[member] = KEPT
             else:
                 degree = starts[member + 1] - starts[member]
-                work += degree * degree
+                work += degree * (degree - 2 * KEPT_EDGE_END) - KEPT_NODE
                 count += 1
     return block_array, count, work
 
@@ -161,11 +163,17 @@ cdef class Cliques:
 
 
 def condensed_graph(const int[::1] starts, const int[::1] neighbours, const int[::1] block, double edge_limit):
-    """The graph of the Schur complement on the kept nodes, or None if it has more than `edge_limit` edge ends."""
+    """The condensed nodes, the kept ones, and the graph of the Schur complement on the kept.
+
+    None if that graph has more than `edge_limit` edge ends.
+    """
     cdef int size = block.shape[0], node, kept = 0, p, q, other, own, end = 0
     cdef int[::1] label = np.empty(size, np.int32)
+    nodes_array = np.empty(size, np.int32)
+    cdef int[::1] nodes = nodes_array
     for node in range(size):
         label[node] = kept if block[node] == KEPT else KEPT
+        nodes[kept if block[node] == KEPT else size - 1 - (node - kept)] = node
         kept += block[node] == KEPT
     cdef Cliques cliques = Cliques(starts, neighbours, block, label)
     cdef int room = <int>min(cliques.edges + neighbours.shape[0], <double>kept * kept, edge_limit, 2.0**30)
@@ -195,4 +203,4 @@ def condensed_graph(const int[::1] starts, const int[::1] neighbours, const int[
         if end > room:
             return None
         new_starts[own + 1] = end
-    return new_starts_array, new_neighbours_array[:end]
+    return nodes_array[kept:][::-1], nodes_array[:kept], new_starts_array, new_neighbours_array[:end]

@@ -16,6 +16,7 @@ cdef struct Update:
 cdef class Layout:
     cdef readonly int size, scalars, panel_count, tallest, widest
     cdef readonly int64_t stored
+    cdef readonly double work
     cdef readonly object order
     cdef uint32_t[::1] diagonal  # Where each column's diagonal entry is stored.
     cdef uint32_t[::1] positions  # Where each entry of the matrix is stored.
@@ -28,3 +29,4 @@ cdef class Layout:
     cdef int place_blocks(self, const int[::1] first, const int[::1] heights) except -1
     cdef int trace_rows(self, const int[::1] i, const int[::1] j, const int[::1] first, const int[::1] heights, poll) except -1
     cdef int list_updates(self) except -1
+    cdef double work_of(self, int target) noexcept

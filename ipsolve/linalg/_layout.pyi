@@ -11,6 +11,7 @@ class Layout:
     size: int
     scalars: int
     panel_count: int
+    work: float
     order: Indices
     def __init__(
         self,
@@ -22,5 +23,5 @@ class Layout:
         heights: Indices,
         poll: Callable[[], object],
     ) -> None: ...
-    def panel_tree(self) -> tuple[Indices, Vector]: ...
+    def subtrees(self, largest: float) -> tuple[Indices, Vector]: ...
     def columns(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], Indices]: ...

@@ -7,6 +7,7 @@ import numpy as np
 
 cdef enum:
     NONE = -1
+    FLOPS_PER_SCATTER = 20
     WORK_BETWEEN_POLLS = 5_000_000
 
 PANEL = np.dtype([("values", "i8"), ("rows", "i8"), ("first", "i4"), ("width", "i4"), ("height", "i4"), ("stride", "i4")])
@@ -60,6 +61,9 @@ cdef class Layout:
         self.place_blocks(first, heights)
         self.trace_rows(i, j, first, heights, poll)
         self.list_updates()
+        cdef int panel
+        for panel in range(self.panel_count):
+            self.work += self.work_of(panel)
 
     cdef int place_blocks(self, const int[::1] first, const int[::1] heights) except -1:
         cdef int block, column, width, height
@@ -163,24 +167,41 @@ cdef class Layout:
         self.update_starts = starts
         return 0
 
-    def panel_tree(self):
-        """Each panel's parent (-1 for a root), and the operations that computing it takes."""
-        parent_array, work_array = np.full(self.panel_count, NONE, np.int32), np.empty(self.panel_count)
-        cdef int[::1] parent = parent_array
-        cdef double[::1] work = work_array
-        cdef int target
+    cdef double work_of(self, int target) noexcept:
+        """The operations that computing a panel takes, with scattering counted in."""
+        cdef double work = <double>self.panels[target].height * self.panels[target].width * self.panels[target].width
         cdef int64_t p
-        cdef Update update
-        cdef Panel source
-        for target in range(self.panel_count):
-            work[target] = <double>self.panels[target].height * self.panels[target].width * self.panels[target].width
-            for p in range(self.update_starts[target], self.update_starts[target + 1]):
-                update = self.updates[p]
-                source = self.panels[update.source]
-                work[target] += 2.0 * (source.height - update.offset) * update.count * (source.width + 10)
-                if update.offset == source.width:
-                    parent[update.source] = target
-        return parent_array, work_array
+        cdef Update* update
+        for p in range(self.update_starts[target], self.update_starts[target + 1]):
+            update = &self.updates[p]
+            work += (2.0 * self.panels[update.source].width + FLOPS_PER_SCATTER) * update.count * (
+                self.panels[update.source].height - update.offset
+            )
+        return work
+
+    def subtrees(self, double largest):
+        """For each panel, the root and the work of the greatest subtree around it with at most this much work.
+
+        A panel that lies in none is its own root, with no work.
+        """
+        root_array, work_array = np.arange(self.panel_count, dtype=np.int32), np.zeros(self.panel_count)
+        cdef int[::1] root = root_array, parent = np.full(self.panel_count, NONE, np.int32)
+        cdef double[::1] work = work_array
+        cdef int panel, source
+        cdef int64_t p
+        for panel in range(self.panel_count):
+            work[panel] = self.work_of(panel)
+            for p in range(self.update_starts[panel], self.update_starts[panel + 1]):
+                source = self.updates[p].source
+                if parent[source] == NONE:
+                    parent[source] = panel
+                    work[panel] += work[source]
+        for panel in range(self.panel_count - 1, -1, -1):
+            if work[panel] > largest:
+                work[panel] = 0
+            elif parent[panel] != NONE and work[parent[panel]] > 0:
+                root[panel], work[panel] = root[parent[panel]], work[parent[panel]]
+        return root_array, work_array
 
     def columns(self):
         """For each column: where its entries start, where its row numbers start, and how many there are."""

@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from ipsolve.arrays import Indices
 
+DENSE_DEGREE: float
+
 def greedy_order(
-    starts: Indices, neighbours: Indices, deferred: NDArray[np.uint8] | None, rule: int, poll: Callable[[], object]
+    starts: Indices, neighbours: Indices, deferred: NDArray[np.uint8] | None, by_fill: bool, poll: Callable[[], object]
 ) -> Indices: ...

@@ -17,7 +17,7 @@ cdef enum:
     WORK_BETWEEN_POLLS = 20_000_000
 
 # A node with more neighbours than this many times √size is ordered last: each pivot would scan its list.
-cdef double DENSE_DEGREE = 10.0
+DENSE_DEGREE = 10.0
 
 
 cdef struct Node:
@@ -43,9 +43,9 @@ cdef class QuotientGraph:
     cdef int* queue  # The first variable with each score.
     cdef int* hashed  # The first variable with each hash.
     cdef int* order
-    cdef double* joined  # Twice the pairs of a variable's neighbours that older elements already join.
     cdef list arrays
-    cdef int size, capacity, used, remaining, ordered, lowest, hash_mask, rule
+    cdef int size, capacity, used, remaining, ordered, lowest, hash_mask
+    cdef bint by_fill
     cdef int64_t stamp, work
 
     cdef void* allocate(self, Py_ssize_t size) except NULL:
@@ -53,16 +53,18 @@ cdef class QuotientGraph:
         self.arrays.append(memory.base)
         return &memory[0]
 
-    def __init__(self, const int[::1] starts, const int[::1] neighbours, const unsigned char[::1] deferred, int rule, int[::1] order):
+    def __init__(
+        self, const int[::1] starts, const int[::1] neighbours, const unsigned char[::1] deferred, bint by_fill,
+        int[::1] order,
+    ):
         cdef int size = starts.shape[0] - 1, v, p, last = size
         cdef int dense = max(16, <int>(DENSE_DEGREE * sqrt(size)))
         cdef Node* node
-        self.size, self.rule, self.order, self.stamp, self.arrays = size, rule, &order[0], 1, []
+        self.size, self.by_fill, self.order, self.stamp, self.arrays = size, by_fill, &order[0], 1, []
         self.capacity = <int>min(1.25 * starts[size] + 4.0 * size, 2.0**31 - 1)
         self.hash_mask = (1 << int(size).bit_length()) - 1
         self.nodes = <Node*>self.allocate(size * sizeof(Node))
         self.links = <Link*>self.allocate(size * sizeof(Link))
-        self.joined = <double*>self.allocate(size * sizeof(double))
         self.lists = <int*>self.allocate(self.capacity * sizeof(int))
         self.queue = <int*>self.allocate((size + 1) * sizeof(int))
         self.hashed = <int*>self.allocate((self.hash_mask + 1) * sizeof(int))
@@ -87,22 +89,13 @@ cdef class QuotientGraph:
                     self.lists[self.used] = neighbours[p]
                     self.used += self.nodes[neighbours[p]].weight
                 node.length = node.degree = self.used - node.start
-                self.enqueue(v, size if deferred is not None and deferred[v] else self.score(node.degree, 0, 0, 1))
+                self.enqueue(v, size if deferred is not None and deferred[v] else self.score(node.degree, 0, 1))
 
-    cdef inline int score(self, double degree, double clique, double joined, int weight) noexcept nogil:
-        """The degree, or the root of twice the fill per node eliminated, which has the same range."""
-        if self.rule == 0:
+    cdef inline int score(self, double degree, double clique, int weight) noexcept nogil:
+        """The degree; or the fill for each node eliminated, under a root that gives it much the same range."""
+        if not self.by_fill:
             return <int>degree
-        cdef double fill = degree * (degree - 1) - clique * (clique - 1)
-        if self.rule == 1:
-            return <int>sqrt(fill)
-        if self.rule == 2:
-            return <int>min(2 * sqrt(fill / weight), self.size)
-        if self.rule == 3:
-            return <int>min(2 * sqrt(fill / sqrt(weight)), self.size)
-        if self.rule == 4:
-            return <int>min(2 * sqrt(max(0.0, fill - joined) * 2 / (weight + 1)), self.size)
-        return <int>min(2 * sqrt(max(0.0, fill - joined - 2 * degree * weight) / sqrt(weight)), self.size)
+        return <int>min(2 * sqrt((degree * (degree - 1) - clique * (clique - 1)) / weight), self.size)
 
     cdef inline void enqueue(self, int v, int score) noexcept nogil:
         cdef int first = self.queue[score]
@@ -201,14 +194,13 @@ cdef class QuotientGraph:
         cdef Node* node = &nodes[v]
         cdef int* entries = self.lists + node.start
         cdef int p, other, weight, elements, kept = 0
-        cdef int64_t outside, degree = 0, joined = 0
+        cdef int64_t outside, degree = 0
         cdef unsigned int key = 0
         for p in range(node.elements):
             other = entries[p]
             outside = nodes[other].mark - self.stamp
             if outside > 0:
                 degree += outside
-                joined += outside * (2 * nodes[other].degree - outside - 1)
                 key += other
                 entries[kept] = other
                 kept += 1
@@ -233,7 +225,6 @@ cdef class QuotientGraph:
         entries[elements] = pivot
         node.elements, node.length = elements + 1, kept + 1
         node.degree = <int>min(node.degree, degree)
-        self.joined[v] = joined
         node.bucket = key & self.hash_mask
         self.links[v].next = self.hashed[node.bucket]
         self.hashed[node.bucket] = v
@@ -274,7 +265,7 @@ cdef class QuotientGraph:
                 node.weight = -node.weight
                 clique = element.degree - node.weight
                 node.degree = min(node.degree + clique, self.remaining - node.weight)
-                self.enqueue(v, self.score(node.degree, clique, self.joined[v], node.weight))
+                self.enqueue(v, self.score(node.degree, clique, node.weight))
                 self.lists[end] = v
                 end += 1
         element.length, self.used = end - element.start, end
@@ -301,12 +292,12 @@ cdef class QuotientGraph:
             pivot = self.links[pivot].follower
 
 
-def greedy_order(const int[::1] starts, const int[::1] neighbours, const unsigned char[::1] deferred, int rule, poll):
+def greedy_order(const int[::1] starts, const int[::1] neighbours, const unsigned char[::1] deferred, bint by_fill, poll):
     """The nodes in their order of elimination. A deferred node waits until one of its neighbours has gone."""
     order = np.empty(starts.shape[0] - 1, np.int32)
     if starts.shape[0] == 1:
         return order
-    cdef QuotientGraph graph = QuotientGraph(starts, neighbours, deferred, rule, order)
+    cdef QuotientGraph graph = QuotientGraph(starts, neighbours, deferred, by_fill, order)
     while graph.remaining:
         with nogil:
             graph.work = 0

@@ -6,10 +6,11 @@ from ipsolve.arrays import Indices, Mask, Matrix, Sparse, Vector, as_indices, as
 from ipsolve.errors import NumericalTrouble, TooLarge
 from ipsolve.linalg import memory
 from ipsolve.linalg._layout import Layout, storage
-from ipsolve.linalg._numeric import Factor, Worker
+from ipsolve.linalg._numeric import Factor
 from ipsolve.linalg._substitution import Substitution
 from ipsolve.linalg.analysis import choose_plan
 from ipsolve.linalg.ordering import Poll, graph_of, keep_going
+from ipsolve.linalg.schedule import Schedule
 
 MOST_VALUES = 2**32 - 1  # Places in the factor are held in 32 bits.
 
@@ -37,8 +38,7 @@ class SparseLdl:
             raise TooLarge(f"the sparse factor needs about {8e-9 * values:,.0f} GB, and at most 34 GB can be indexed")
         self._layout = Layout(i, j, plan.order[columns], supernodes.scalars, first, heights, poll)
         self._factor = Factor(self._layout, signs)
-        self._worker = Worker(self._factor)
-        self._tasks = as_indices([0, self._layout.panel_count]), np.arange(self._layout.panel_count, dtype=np.int32)
+        self._schedule = Schedule(self._layout, self._factor, threads)
         self._substitution = Substitution(self._layout, self._factor.values, self._factor.pivots)
         self._poll = poll
         self.flops, self.nonzeros = supernodes.flops, int(supernodes.nonzeros)
@@ -48,7 +48,7 @@ class SparseLdl:
     def factor(self, values: Vector, shift: Vector) -> int:
         """Factor the matrix with these entries plus diag(shift), and return the number of pivots repaired."""
         self._factor.begin(values, shift)
-        self._worker.run(*self._tasks, self._poll)
+        self._schedule.run(self._poll)
         if not self._factor.finite:
             raise NumericalTrouble("the factorisation met a number that is not finite")
         return self._factor.repaired

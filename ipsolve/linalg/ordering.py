@@ -1,4 +1,4 @@
-"""Orders of elimination that keep a factor sparse."""
+"""Orders of elimination that keep a factor sparse. In each, order[k] is the node that is eliminated k-th."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,7 +11,6 @@ from ipsolve.linalg._graph import adjacency
 from ipsolve.linalg._minimum_degree import greedy_order
 
 Poll = Callable[[], object]
-METIS_SEED = 1
 
 
 class Graph(NamedTuple):
@@ -20,31 +19,25 @@ class Graph(NamedTuple):
     starts: Indices
     neighbours: Indices
 
+    @property
+    def size(self) -> int:
+        return len(self.starts) - 1
+
 
 def keep_going() -> None:
     """The poll that never interrupts."""
 
 
 def graph_of(size: int, i: ArrayLike, j: ArrayLike) -> Graph:
+    """The graph of a symmetric pattern, whose entries may repeat and lie in either triangle."""
     return Graph(*adjacency(size, as_indices(i), as_indices(j)))
 
 
 def minimum_degree(size: int, i: ArrayLike, j: ArrayLike) -> Indices:
-    """The nodes of the symmetric pattern (i, j) in approximate minimum degree order: order[k] is eliminated k-th.
-
-    Entries may repeat and lie in either triangle.
-    """
-    return greedy_order(*graph_of(size, i, j), None, 0, keep_going)
+    """The approximate minimum degree order of the symmetric pattern (i, j)."""
+    return greedy(graph_of(size, i, j), by_fill=False)
 
 
-def greedy(graph: Graph, deferred: Mask | None, rule: int, poll: Poll) -> Indices:
-    return greedy_order(*graph, None if deferred is None else deferred.view(np.uint8), rule, poll)
-
-
-def nested_dissection(graph: Graph) -> Indices:
-    import pymetis
-
-    index = pymetis.zero_copy_dtype()
-    adjacent = pymetis.CSRAdjacency(graph.starts.astype(index), graph.neighbours.astype(index))
-    order, _ = pymetis.nested_dissection(adjacent, options=pymetis.Options(seed=METIS_SEED))
-    return as_indices(order)
+def greedy(graph: Graph, by_fill: bool, deferred: Mask | None = None, poll: Poll = keep_going) -> Indices:
+    """The order by least fill or by least degree. A deferred node waits until one of its neighbours has gone."""
+    return greedy_order(*graph, None if deferred is None else deferred.view(np.uint8), by_fill, poll)
