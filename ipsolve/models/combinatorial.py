@@ -1,0 +1,98 @@
+"""Semidefinite bounds on combinatorial problems. A graph is a number of nodes and pairs of nodes, counted from 0."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from ipsolve.arrays import Mask, as_indices
+from ipsolve.constraints import CONSTANT, MatrixBlocks
+from ipsolve.errors import InputError
+from ipsolve.models import data
+from ipsolve.models.application import Application, Optimum, objective_of
+from ipsolve.models.model import Model
+from ipsolve.models.spectra import largest_eigenvalues
+from ipsolve.problem import Problem
+from ipsolve.result import Result
+
+ROUNDING_TRIALS = 100  # Random hyperplanes; together they cost less than one iteration on a large graph.
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """No cut weighs more than `bound`. The one between the nodes in `side` and the rest weighs `weight`."""
+
+    bound: float
+    side: Mask
+    weight: float
+
+
+def lovasz_number(node_count: int, edges: ArrayLike) -> Application[float]:
+    """The least largest eigenvalue of a symmetric matrix that is free on the edges and 1 elsewhere."""
+    n = data.whole("node_count", node_count)
+    i, j = np.unique(np.sort(data.pairs("edges", edges, n), axis=1), axis=0).T
+    model = Model("lovasz")
+    placed = sp.csr_array((np.ones(len(i)), (i * n + j, np.arange(len(i)))), (n * n, len(i)))
+    upper = (placed @ model.variable(len(i))).reshape(n, n)
+    return Application(model.minimize(largest_eigenvalues(model, 1 + upper + upper.T, 1)), objective_of)
+
+
+def max_cut(node_count: int, edges: ArrayLike, weights: ArrayLike = 1.0) -> Application[Cut]:
+    """The semidefinite bound on the heaviest cut, and a cut rounded from it by Goemans and Williamson's hyperplanes.
+
+    The problem is to minimise Σxᵢ with Diag(x) − Laplacian/4 ⪰ 0. Its multiplier is the relaxed cut matrix.
+    """
+    n = data.whole("node_count", node_count)
+    i, j = data.pairs("edges", edges, n).T
+    w = data.each("weights", weights, len(i))
+    adjacency = sp.coo_array((np.tile(w, 2), (np.append(i, j), np.append(j, i))), (n, n)).tocsr()
+    constant = sp.tril(adjacency - sp.diags_array(adjacency.sum(axis=0)), format="coo") / 4
+    diagonal = np.arange(n)
+    inequality = MatrixBlocks(  # Entry by entry, since a Model would hold all n² of them.
+        orders=as_indices([n]),
+        blocks=as_indices(np.zeros(n + constant.nnz)),
+        owners=as_indices(np.append(diagonal, np.full(constant.nnz, CONSTANT))),
+        i=as_indices(np.append(diagonal, constant.row)),
+        j=as_indices(np.append(diagonal, constant.col)),
+        values=np.append(np.ones(n), constant.data),
+    )
+
+    def read(result: Result) -> Cut:
+        assert result.matrix_duals is not None
+        values, vectors = np.linalg.eigh(result.matrix_duals[0])
+        normals = np.random.default_rng(0).standard_normal((n, ROUNDING_TRIALS))
+        sides = (vectors * np.sqrt(values.clip(0))) @ normals > 0
+        cut_weights = w @ (sides[i] != sides[j])
+        return Cut(objective_of(result), sides[:, cut_weights.argmax()], float(cut_weights.max()))
+
+    return Application(Problem(np.ones(n), matrix_inequalities=inequality, name="max-cut"), read)
+
+
+def shor_bound(c: ArrayLike, A: Any, b: ArrayLike) -> Application[Optimum]:
+    """Shor's lower bound on c'u over the binary u with Au = b, and the relaxed u that attains it.
+
+    The problem maximises the bound, so it is unbounded where it proves that there is no such u.
+    """
+    c = data.dense("c", c, None)
+    A, b = data.system(A, b, len(c))
+    # Multiples of the equations' products would have to grow without limit. The same bound is attained by
+    # writing (1, u) = Nv, with N a basis of the equations' solutions.
+    N = scipy.linalg.null_space(np.column_stack([-b, A.toarray()]))
+    if N.shape[1] == 0:
+        raise InputError("Au = b has no solution, binary or not")
+    one, u = N[0], N[1:]
+    model = Model("shor")
+    bound, multipliers = model.variable(), model.variable(len(c))
+    # The quadratic form in v of c'u − bound + Σ multipliersⱼ·(uⱼ² − uⱼ) must be nonnegative.
+    form = u.T @ (multipliers[:, None] * (u - one)) + np.outer(c @ u, one) - bound * np.outer(one, one)
+    model.semidefinite((form + form.T) / 2)
+
+    def read(result: Result) -> Optimum:
+        assert result.matrix_duals is not None
+        moments = result.matrix_duals[0] @ one
+        return Optimum(u @ moments / (one @ moments), objective_of(result))
+
+    return Application(model.maximize(bound), read)
