@@ -38,6 +38,7 @@ class NewtonSystem:
         self._trusted = False
         self.worst_error = 0.0  # after refinement; 1 is what is allowed
         self.refinements = 0
+        self.first_miss: tuple[Vector, Vector, Vector] | None = None  # du, the weights, and the weighted error
 
     def solve(self, r: Vector, share: float) -> Iterate:
         form = self.form
@@ -50,6 +51,8 @@ class NewtonSystem:
         if _size(error) <= 1:
             self._trusted = self.refinements == 0  # The factors are good, so later solves go unchecked.
             return direction
+        if self.first_miss is None:
+            self.first_miss = (du, self._weights, error)
         return self._refined(direction, error)
 
     def _error_weights(self, tol: float) -> Vector:

@@ -37,8 +37,7 @@ class SparseKkt:
         np.concatenate((A.data, P.data[lower]), out=self._values[: len(rows[0]) + len(rows[1])])
         self._signs = np.concatenate(signs)
         self._weak = np.zeros(len(self._signs), bool)
-        self._weak[: form.size] = True
-        self._weak[form.B.picked] = self._weak[form.B.unknowns] = self._weak[P.indices] = False
+        self._weak[: form.size] = form.weak
         self._regularisation, self._shift = Regularisation(0.0, 0.0, 0.0), np.zeros(len(self._signs))
         self.ldl = SparseLdl(
             len(self._signs), np.concatenate(rows), np.concatenate(columns), self._signs, self._weak, threads, poll

@@ -9,6 +9,7 @@ from ipsolve.cones.product import ProductScaling, Steps
 from ipsolve.errors import NumericalTrouble
 from ipsolve.kkt.base import KktSolver
 from ipsolve.kkt.newton import NewtonSystem
+from ipsolve.kkt.regularisation import rebalanced
 from ipsolve.methods.progress import Progress
 from ipsolve.methods.rules import Rules
 from ipsolve.run import Run
@@ -20,6 +21,9 @@ BACKTRACK = 0.8  # shortens a step that rounding has put outside the cones, or t
 MOST_BACKTRACKS = 30
 STRENGTHEN = 100.0  # multiplies the regularisation after a factorisation has failed
 MOST_STRENGTHENINGS = 3
+MOST_FACTORISATIONS = 2
+BEARABLE_ERROR = 20.0
+ADAPT = True
 
 # Gondzio's correctors aim at a step this much longer, with the products within this factor of their target, and
 # go on while they achieve this share of the aim.
@@ -61,8 +65,7 @@ class PathFollower(ABC):
                 self._log(point, residuals, steps)
                 if (status := self.progress.status(point, residuals)) is not None:
                     return status
-                newton = self._factored(point, residuals, scaling)
-                point, scaling, steps = self._advanced(point, *self.step(newton))
+                point, scaling, steps = self._advanced(point, *self._accurate_step(point, residuals, scaling))
         except NumericalTrouble:
             return self.progress.last_word()
 
@@ -88,6 +91,21 @@ class PathFollower(ABC):
             if not gain >= USEFUL_SHARE * EXTRA_STEP:
                 break
         return direction, steps
+
+    def _accurate_step(self, point: Iterate, residuals: Residuals, scaling: ProductScaling) -> tuple[Iterate, Steps]:
+        """A step from factors that refinement could work with, if another regularisation gives such factors."""
+        attempts = []
+        for _ in range(MOST_FACTORISATIONS):
+            newton = self._factored(point, residuals, scaling)
+            self._n = newton  # DEBUG
+            step = self.step(newton)
+            attempts.append((newton.worst_error, self.regularisation, step))
+            if newton.first_miss is not None and ADAPT:
+                self.regularisation = rebalanced(self.form, self.regularisation, *newton.first_miss)
+            if newton.worst_error <= BEARABLE_ERROR or not ADAPT:
+                return step
+        _, self.regularisation, step = min(attempts, key=lambda attempt: attempt[0])
+        return step
 
     def _factored(self, point: Iterate, residuals: Residuals, scaling: ProductScaling) -> NewtonSystem:
         while True:
@@ -122,6 +140,7 @@ class PathFollower(ABC):
             dual_residual=residuals.dual,
             gap=residuals.gap,
             step=None if steps is None else min(steps),
+            refine=float(getattr(self,"_n",None).refinements) if hasattr(self,"_n") else 0.0, worst=self._n.worst_error if hasattr(self,"_n") else 0.0, **vars(self.regularisation),  # DEBUG
             mu=self.form.objective_scale * residuals.complementarity / max(self.form.cone.degree, 1),
         )
 

@@ -20,6 +20,8 @@ class Rules:
     step_fraction = 0.999
     step_limit = 1.2  # No step is longer than 1, so the boundary is of no interest beyond this.
     most_correctors = 5
+    trust = 1e-9
+    trust_power = 1
 
     def __init__(self, form: StandardForm, kkt: KktSolver) -> None:
         self.form, self.kkt = form, kkt
@@ -38,7 +40,7 @@ class Rules:
 
     def second_order_weight(self, steps: Steps) -> float:
         """How far to believe the predictor's second-order term."""
-        return 1.0
+        return min(1.0, min(steps) / self.trust) ** self.trust_power
 
     def residual_share(self, sigma: float) -> float:
         return 1.0

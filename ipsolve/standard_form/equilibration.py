@@ -35,6 +35,10 @@ def equilibrate(problem: Problem, P: Columns, A: Columns, b: Vector) -> Scales:
         cones, inequalities, variables = problem.variable_cones, problem.matrix_inequalities, problem.matrix_variables
         primal += [cones.offsets / factors[cones.members], inequalities.values[inequalities.owners < 0]]
         dual.append(variables.values[variables.owners < 0])
+    if not any(part.any() for part in primal):  # Then the other bounds are all that gives the variables a size.
+        bounds = np.abs(np.concatenate((problem.lower, problem.upper)) / np.tile(factors[:n], 2))
+        bounds = np.sort(bounds[(bounds > 0) & (bounds < np.inf)])
+        primal.append(bounds[len(bounds) // 2 :][:1])
     return Scales(factors, _typical_size(primal), _typical_size(dual))
 
 

@@ -10,10 +10,11 @@ form, no inequality enlarges the Newton system, and the standard and the inequal
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ipsolve.arrays import Vector
+from ipsolve.arrays import Mask, Vector
 from ipsolve.cones.product import ProductCone, Steps
 from ipsolve.point import Point
 from ipsolve.standard_form._operators import ConeMap, SaddleMatrix
@@ -61,6 +62,13 @@ class StandardForm:
     @property
     def size(self) -> int:
         return len(self.g)
+
+    @cached_property
+    def weak(self) -> Mask:
+        """The unknowns with nothing on the Newton matrix's diagonal: free linear variables, and equations' multipliers."""
+        weak = np.ones(self.size, bool)
+        weak[self.B.picked] = weak[self.B.unknowns] = weak[self.M.P.indices] = False
+        return weak
 
     def objective(self, scaled: float) -> float:
         return self.objective_scale * scaled + self.constant
