@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import re
 from importlib import import_module
 from typing import IO
 
@@ -28,14 +27,6 @@ _NOT_MODELS = {
     (b"(\xb5/\xfd",): "a zstd archive; unpack it first (gzip, bzip2 and xz are read directly)",
     (b"{\\rtf",): "rich text; save the model as plain text",
     (b"%pdf",): "a PDF document, not a model",
-}
-# What word processors put for blanks and signs. A dash is a minus only where no name could hold it.
-_TYPOGRAPHY = {
-    "[\u00a0\u2000-\u200a\u202f\u205f\u3000]": " ",
-    "[\u200b\u2060\ufeff]": "",
-    "\u2212|(?<![^\\s:=<>\\[({,])[\u2010-\u2014]|(?<=[0-9.][eE])[\u2010-\u2014](?=[0-9])": "-",
-    "\u2264": "<=",
-    "\u2265": ">=",
 }
 
 
@@ -101,20 +92,3 @@ def _require_model(text: bytes) -> None:
         raise Fault(text.index(b"\x00"), "this looks like binary data, not a model")
     if not text or text.isspace():
         raise Fault(None, "the file is empty")
-
-
-def without_typography(text: bytes) -> tuple[bytes, int] | None:
-    """The text with plain blanks and signs for typographic ones, and the place of the first; None if it has none."""
-    if text.isascii():
-        return None
-    try:
-        encoding, letters = "utf-8", text.decode()
-    except UnicodeDecodeError:
-        encoding, letters = "cp1252", text.decode("cp1252", "surrogateescape")
-    first = re.search("|".join(_TYPOGRAPHY), letters)
-    if first is None:
-        return None
-    place = len(letters[: first.start()].encode(encoding, "surrogateescape"))
-    for pattern, plain in _TYPOGRAPHY.items():
-        letters = re.sub(pattern, plain, letters)
-    return letters.encode(encoding, "surrogateescape"), place

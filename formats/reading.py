@@ -1,8 +1,10 @@
 """Read a problem from a file in any of the formats."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib import import_module
 from typing import IO
 
@@ -10,8 +12,9 @@ import numpy as np
 
 from ipsolve.errors import InputError, OptionError
 from ipsolve.formats.faults import Fault, Oddities, located
-from ipsolve.formats.loading import load, without_typography
+from ipsolve.formats.loading import load
 from ipsolve.formats.recognition import FORMATS, format_by_content, format_by_name
+from ipsolve.formats.typography import without_typography
 from ipsolve.problem import Problem
 
 # Each format's module, imported when it is needed, and its function.
@@ -26,6 +29,8 @@ _READERS = {
 # Formats that only an attempt to read tells apart.
 _SIBLINGS = {"mps": "fixed-mps", "sdpa": "sdpa-dense", "sdpa-dense": "sdpa"}
 
+Remarks = list[tuple[int, str]]  # warnings, each after its place
+
 
 def read(path: str | os.PathLike[str] | IO[bytes], format: str | None = None) -> Problem:
     """Read an MPS, LP, SDPA or CBF file, plain or compressed. `path` may be `-` for standard input, or a binary file.
@@ -37,9 +42,9 @@ def read(path: str | os.PathLike[str] | IO[bytes], format: str | None = None) ->
         raise OptionError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
     source, text = _load(path)
     refusals = []
-    for candidate, remark in _candidates(source, text, format):
+    for candidate, remarks in _candidates(source, text, format):
         try:
-            return _read_text(source, text, candidate, remark)
+            return _read_text(source, text, candidate, remarks)
         except _Refusal as refusal:
             refusals.append(refusal.with_traceback(None))
     if not refusals:
@@ -56,14 +61,14 @@ class _Refusal(Exception):
 
 
 def _load(path: str | os.PathLike[str] | IO[bytes]) -> tuple[str, bytes]:
-    is_path = isinstance(path, str | os.PathLike)
-    source = str(os.fspath(path)) if isinstance(path, str | os.PathLike) else str(getattr(path, "name", "<stream>"))
+    """The name by which messages call the file, and its text."""
     try:
-        if not is_path:
-            return source, load(path)  # type: ignore[arg-type]
+        if not isinstance(path, str | os.PathLike):
+            source = str(getattr(path, "name", "<stream>"))
+            return source, load(path)
+        source = "<stdin>" if path == "-" else os.fspath(path)
         if path == "-":
-            source = "<stdin>"
-            return source, load(sys.stdin.buffer)
+            return source, load(sys.stdin.buffer if sys.stdin else io.BytesIO())
         with open(source, "rb") as file:
             return source, load(file)
     except OSError as error:
@@ -72,40 +77,38 @@ def _load(path: str | os.PathLike[str] | IO[bytes]) -> tuple[str, bytes]:
         raise InputError(f"{source}{':1' if fault.place == 0 else ''}: {fault.complaint}") from None
 
 
-def _candidates(source: str, text: bytes, asked: str | None) -> Iterator[tuple[str, str | None]]:
+def _candidates(source: str, text: bytes, asked: str | None) -> Iterator[tuple[str, Remarks]]:
     """The formats to try, in order, each with the warning that its success deserves."""
     named = asked or format_by_name(source)
     if named:
-        yield named, None
+        yield named, []
         if named == "mps" or (named == "sdpa-dense" and not asked):
-            yield _SIBLINGS[named], None
+            yield _SIBLINGS[named], []
     if not asked and (seen := format_by_content(text)) and seen != (named or "").removesuffix("-dense"):
-        remark = named and f"the extension says {named}, but the content is {seen} and is read as that"
-        yield seen, remark
+        remarks = [(0, f"the extension says {named}, but the content is {seen} and is read as that")] if named else []
+        yield seen, remarks
         if seen in _SIBLINGS:
-            yield _SIBLINGS[seen], remark
+            yield _SIBLINGS[seen], remarks
 
 
-def _read_text(source: str, text: bytes, format: str, remark: str | None) -> Problem:
+def _read_text(source: str, text: bytes, format: str, remarks: Remarks) -> Problem:
     """Read with typographic blanks and signs made plain; if that fails, they may be parts of names."""
-    oddities = Oddities()
-    if remark:
-        oddities.note(0, remark)
     plain = without_typography(text)
     if plain is None:
-        return _parse(source, text, format, oddities)
+        return _parse(source, text, format, remarks)
+    mended, place = plain
     try:
-        mended = Oddities()
-        mended.note(plain[1], "typographic blanks and signs are read as plain ones")
-        return _parse(source, plain[0], format, mended)
+        return _parse(source, mended, format, [*remarks, (place, "typographic blanks and signs are read as plain ones")])
     except _Refusal as refusal:
-        try:
-            return _parse(source, text, format, oddities)
-        except _Refusal:
-            raise refusal from None
+        with suppress(_Refusal):
+            return _parse(source, text, format, remarks)
+        raise refusal from None
 
 
-def _parse(source: str, text: bytes, format: str, oddities: Oddities) -> Problem:
+def _parse(source: str, text: bytes, format: str, remarks: Remarks) -> Problem:
+    oddities = Oddities()
+    for place, remark in remarks:
+        oddities.note(place, remark)
     module, function = _READERS[format]
     reader = getattr(import_module(f"ipsolve.formats.{module}"), function)
     try:

@@ -1,0 +1,111 @@
+"""A problem on its way to a file, and the notes on what was changed so that the format can hold it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from ipsolve.arrays import Indices, Sparse, as_indices, as_sparse, runs, starts_of
+from ipsolve.constraints import CONSTANT, MatrixBlocks, QuadraticRows
+from ipsolve.errors import InputError
+from ipsolve.formats.faults import quoted
+from ipsolve.formats.naming import NamePool
+from ipsolve.problem import Problem
+
+
+class Draft:
+    def __init__(self, problem: Problem, format_name: str) -> None:
+        self.format_name = format_name
+        self.source = problem.source
+        self.notes: list[str] = []
+        self.variable_names, self.row_names = list(problem.variable_names), list(problem.row_names)
+        self.problem = problem
+
+    def refusal(self, what: str, alternatives: str) -> InputError:
+        where = f"{self.source}: " if self.source else ""
+        return InputError(f"{where}the {self.format_name} format cannot express {what}; {alternatives}")
+
+    def change(self, **attributes: Any) -> None:
+        self.problem = self.problem.changed(**attributes)
+
+    def add_variables(self, count: int, stem: str, purpose: str, cost: ArrayLike = 0.0) -> Indices:
+        """Append free variables that are in no constraint yet, and return their numbers."""
+        problem = self.problem
+        n = problem.variable_count
+        self.change(
+            c=np.append(problem.c, np.broadcast_to(cost, count)),
+            A=_padded(problem.A, problem.row_count, n + count),
+            P=_padded(problem.P, n + count, n + count),
+            lower=np.append(problem.lower, np.full(count, -np.inf)),
+            upper=np.append(problem.upper, np.full(count, np.inf)),
+        )
+        self._name_new_variables(stem, purpose)
+        return as_indices(np.arange(n, n + count))
+
+    def add_rows(self, matrix: Any, lower: ArrayLike, upper: ArrayLike, names: Iterable[str]) -> Indices:
+        """Append linear rows, and return their numbers."""
+        problem, count = self.problem, matrix.shape[0]
+        self.change(
+            A=as_sparse(sp.vstack((problem.A, matrix), format="csc")),
+            row_lower=np.append(problem.row_lower, np.broadcast_to(lower, count)),
+            row_upper=np.append(problem.row_upper, np.broadcast_to(upper, count)),
+        )
+        self.row_names += map(NamePool(self.row_names).fresh, names)
+        return as_indices(np.arange(problem.row_count, problem.row_count + count))
+
+    def take_rows(self, rows: NDArray) -> None:
+        """Keep these rows, in this order. A row may come twice, or not at all, unless it is in a cone."""
+        problem = self.problem
+        copies = np.bincount(rows, minlength=problem.row_count)
+        by_old_row, first_copy = as_indices(np.argsort(rows, kind="stable")), starts_of(copies)
+
+        def moved(owners: Indices) -> tuple[NDArray, Indices]:
+            """For terms in these rows: the term that each new one copies, and its new row."""
+            return np.repeat(np.arange(len(owners)), copies[owners]), by_old_row[runs(first_copy[owners], copies[owners])]
+
+        quadratic, blocks = problem.quadratic_rows, problem.matrix_variables
+        terms, new_rows = moved(quadratic.rows)
+        terms, new_rows = terms[np.argsort(new_rows, kind="stable")], np.sort(new_rows)
+        costs, in_rows = np.flatnonzero(blocks.owners == CONSTANT), np.flatnonzero(blocks.owners != CONSTANT)
+        copied, owners = moved(blocks.owners[in_rows])
+        entries, owners = np.append(costs, in_rows[copied]), np.append(blocks.owners[costs], owners)
+        self.change(
+            A=as_sparse(problem.A.tocsr()[rows]),
+            row_lower=problem.row_lower[rows],
+            row_upper=problem.row_upper[rows],
+            quadratic_rows=QuadraticRows(new_rows, quadratic.i[terms], quadratic.j[terms], quadratic.values[terms]),
+            row_cones=replace(problem.row_cones, members=by_old_row[first_copy[problem.row_cones.members]]),
+            matrix_variables=MatrixBlocks(
+                blocks.orders, blocks.blocks[entries], owners, blocks.i[entries], blocks.j[entries], blocks.values[entries]
+            ),
+        )
+        self.row_names = [self.row_names[row] for row in rows.tolist()]
+
+    def adopt(self, rewritten: Problem, purpose: str) -> None:
+        """Go on with an equivalent problem, whose new variables and rows follow the old ones."""
+        self.problem = rewritten.changed(integer=self.problem.integer)
+        self._name_new_variables("aux", purpose)
+        added = rewritten.row_count - len(self.row_names)
+        self.row_names += map(NamePool(self.row_names).fresh, numbered("aux", added))
+
+    def _name_new_variables(self, stem: str, purpose: str) -> None:
+        count = self.problem.variable_count - len(self.variable_names)
+        names = list(map(NamePool(self.variable_names).fresh, numbered(stem, count)))
+        self.variable_names += names
+        self.change(integer=np.append(self.problem.integer, np.zeros(count, bool)))
+        if count == 1:
+            self.notes.append(f"variable {quoted(names[0])} is added {purpose}")
+        elif count:
+            self.notes.append(f"{count} variables, {quoted(names[0])} to {quoted(names[-1])}, are added {purpose}")
+
+
+def numbered(stem: str, count: int) -> list[str]:
+    return [stem] if count == 1 else [f"{stem}{k + 1}" for k in range(count)]
+
+
+def _padded(matrix: Sparse, rows: int, columns: int) -> Sparse:
+    starts = np.pad(matrix.indptr, (0, columns - matrix.shape[1]), "edge")
+    return Sparse((matrix.data, matrix.indices, starts), shape=(rows, columns))
