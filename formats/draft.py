@@ -8,11 +8,12 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
-from ipsolve.arrays import Indices, Sparse, as_indices, as_sparse, runs, starts_of
+from ipsolve.arrays import Indices, as_indices, as_sparse, runs, starts_of
 from ipsolve.constraints import CONSTANT, MatrixBlocks, QuadraticRows
 from ipsolve.errors import InputError
 from ipsolve.formats.faults import quoted
 from ipsolve.formats.naming import NamePool
+from ipsolve.presolve.extension import with_matrix
 from ipsolve.problem import Problem
 
 
@@ -33,17 +34,17 @@ class Draft:
 
     def add_variables(self, count: int, stem: str, purpose: str, cost: ArrayLike = 0.0) -> Indices:
         """Append free variables that are in no constraint yet, and return their numbers."""
-        problem = self.problem
-        n = problem.variable_count
-        self.change(
-            c=np.append(problem.c, np.broadcast_to(cost, count)),
-            A=_padded(problem.A, problem.row_count, n + count),
-            P=_padded(problem.P, n + count, n + count),
-            lower=np.append(problem.lower, np.full(count, -np.inf)),
-            upper=np.append(problem.upper, np.full(count, np.inf)),
-        )
-        self._name_new_variables(stem, purpose)
-        return as_indices(np.arange(n, n + count))
+        problem, A = self.problem, self.problem.A.copy()
+        A.resize(problem.row_count, problem.variable_count + count)
+        self.adopt(with_matrix(problem, A), purpose, stem)
+        self.problem.c[problem.variable_count :] = cost
+        return as_indices(np.arange(problem.variable_count, problem.variable_count + count))
+
+    def add_unit_rows(self, variables: NDArray, lower: ArrayLike, upper: ArrayLike, suffix: str) -> Indices:
+        """Append a row for each of the variables, which holds only that, and return their numbers."""
+        count = len(variables)
+        matrix = sp.csr_array((np.ones(count), variables, np.arange(count + 1)), (count, self.problem.variable_count))
+        return self.add_rows(matrix, lower, upper, (self.variable_names[j] + suffix for j in variables.tolist()))
 
     def add_rows(self, matrix: Any, lower: ArrayLike, upper: ArrayLike, names: Iterable[str]) -> Indices:
         """Append linear rows, and return their numbers."""
@@ -64,7 +65,9 @@ class Draft:
 
         def moved(owners: Indices) -> tuple[NDArray, Indices]:
             """For terms in these rows: the term that each new one copies, and its new row."""
-            return np.repeat(np.arange(len(owners)), copies[owners]), by_old_row[runs(first_copy[owners], copies[owners])]
+            return np.repeat(np.arange(len(owners)), copies[owners]), by_old_row[
+                runs(first_copy[owners], copies[owners])
+            ]
 
         quadratic, blocks = problem.quadratic_rows, problem.matrix_variables
         terms, new_rows = moved(quadratic.rows)
@@ -79,23 +82,22 @@ class Draft:
             quadratic_rows=QuadraticRows(new_rows, quadratic.i[terms], quadratic.j[terms], quadratic.values[terms]),
             row_cones=replace(problem.row_cones, members=by_old_row[first_copy[problem.row_cones.members]]),
             matrix_variables=MatrixBlocks(
-                blocks.orders, blocks.blocks[entries], owners, blocks.i[entries], blocks.j[entries], blocks.values[entries]
+                blocks.orders,
+                blocks.blocks[entries],
+                owners,
+                blocks.i[entries],
+                blocks.j[entries],
+                blocks.values[entries],
             ),
         )
         self.row_names = [self.row_names[row] for row in rows.tolist()]
 
-    def adopt(self, rewritten: Problem, purpose: str) -> None:
+    def adopt(self, rewritten: Problem, purpose: str, stem: str = "aux") -> None:
         """Go on with an equivalent problem, whose new variables and rows follow the old ones."""
-        self.problem = rewritten.changed(integer=self.problem.integer)
-        self._name_new_variables("aux", purpose)
-        added = rewritten.row_count - len(self.row_names)
-        self.row_names += map(NamePool(self.row_names).fresh, numbered("aux", added))
-
-    def _name_new_variables(self, stem: str, purpose: str) -> None:
-        count = self.problem.variable_count - len(self.variable_names)
+        self.problem, count = rewritten, rewritten.variable_count - len(self.variable_names)
         names = list(map(NamePool(self.variable_names).fresh, numbered(stem, count)))
         self.variable_names += names
-        self.change(integer=np.append(self.problem.integer, np.zeros(count, bool)))
+        self.row_names += map(NamePool(self.row_names).fresh, numbered(stem, rewritten.row_count - len(self.row_names)))
         if count == 1:
             self.notes.append(f"variable {quoted(names[0])} is added {purpose}")
         elif count:
@@ -104,8 +106,3 @@ class Draft:
 
 def numbered(stem: str, count: int) -> list[str]:
     return [stem] if count == 1 else [f"{stem}{k + 1}" for k in range(count)]
-
-
-def _padded(matrix: Sparse, rows: int, columns: int) -> Sparse:
-    starts = np.pad(matrix.indptr, (0, columns - matrix.shape[1]), "edge")
-    return Sparse((matrix.data, matrix.indices, starts), shape=(rows, columns))

@@ -1,6 +1,8 @@
-"""Names that do not clash."""
+"""Names that do not clash, and that a format allows."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+
+_UNSAFE = " \u2212\u2264\u2265"  # The readers take the last three for - <= >=.
 
 
 class NamePool:
@@ -33,3 +35,24 @@ def distinct(names: list[str], prefix: str) -> tuple[list[str], list[int]]:
         seen.add(name)
         result.append(name)
     return result, repeated
+
+
+def legalised(names: list[str], what: str, mend: Callable[[str], str], notes: list[str]) -> list[str]:
+    """The names as a format allows them, all different. `mend` returns a legal name unchanged; renamings are noted."""
+    mended = list(map(mend, names))
+    if mended == names and len(set(names)) == len(names):
+        return names
+    pool, seen = NamePool(name for name, legal in zip(names, mended, strict=True) if name == legal), set()
+    for position, name in enumerate(names):
+        if name != mended[position] or name in seen:
+            mended[position] = pool.fresh(mended[position])
+            notes.append(f"{what} {name!r} is renamed {mended[position]!r}")
+        seen.add(name)
+    return mended
+
+
+def plain(name: str) -> str:
+    """The name with _ for each blank, control character and typographic sign, which no format carries safely."""
+    if name.isprintable() and name.isascii():
+        return name.replace(" ", "_") or "_"
+    return "".join(letter if letter.isprintable() and letter not in _UNSAFE else "_" for letter in name)

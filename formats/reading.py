@@ -98,7 +98,9 @@ def _read_text(source: str, text: bytes, format: str, remarks: Remarks) -> Probl
         return _parse(source, text, format, remarks)
     mended, place = plain
     try:
-        return _parse(source, mended, format, [*remarks, (place, "typographic blanks and signs are read as plain ones")])
+        return _parse(
+            source, mended, format, [*remarks, (place, "typographic blanks and signs are read as plain ones")]
+        )
     except _Refusal as refusal:
         with suppress(_Refusal):
             return _parse(source, text, format, remarks)
