@@ -111,6 +111,11 @@ def test_steps_stop_just_short_of_the_boundary(case):
     assert case.scaling.max_steps(flat(case.S), 0 * flat(case.Z), 2.0) == (2.0, 2.0)
 
 
+def test_step_along_nearly_the_point_itself(case):
+    ds, dz = 1e-4 * flat(case.dS) - flat(case.S), 1e-4 * flat(case.dZ) - flat(case.Z)
+    assert case.scaling.max_steps(ds, dz, 2.0) == pytest.approx((1, 1), abs=0.02)
+
+
 def test_margin_is_the_least_eigenvalue(case):
     assert case.cones.margin(flat(case.dZ)) == pytest.approx(min(np.linalg.eigvalsh(dZ)[0] for dZ in case.dZ))
 

@@ -35,7 +35,6 @@ cdef class Pencil:
         cdef double *new
         cdef double diagonal[MOST_STEPS]
         cdef double beside[MOST_STEPS]
-        cdef double overlaps[MOST_STEPS]
         cdef double least = 0, error = 0, tolerance = SMALL_TOLERANCE if n <= SMALL_ORDER else TOLERANCE
         cdef double length = sqrt(ddot(&n, &self.start[0], &one, &self.start[0], &one))
         for i in range(n):
@@ -43,10 +42,8 @@ cdef class Pencil:
         for k in range(min(n, <int>MOST_STEPS)):
             new = basis + (k + 1) * ld
             self.apply(basis + k * ld, new)
-            for i in range(k + 1):
-                overlaps[i] = ddot(&n, basis + i * ld, &one, new, &one)
-            sum_rows(new, n, 1, -1, basis, ld, NULL, overlaps, k + 1)
-            diagonal[k] = overlaps[k]
+            diagonal[k] = orthogonalise(new, n, basis, ld, max(k - 1, 0), k + 1)
+            orthogonalise(new, n, basis, ld, 0, k + 1)  # Near a multiple of I, the first pass leaves mostly noise.
             beside[k] = sqrt(ddot(&n, new, &one, new, &one))
             least = diagonal[0] - beside[0] if k == 0 else min(least, diagonal[k]) - beside[k - 1]
             least = least_ritz_value(diagonal, beside, k + 1, least, &error)
@@ -60,6 +57,16 @@ cdef class Pencil:
         if least != least:
             return 0
         return limit if least * limit >= -1 else -1 / least
+
+
+cdef double orthogonalise(double *v, int n, double *basis, Py_ssize_t ld, int first, int last) noexcept nogil:
+    """Take these rows of the basis out of v, and return how much of the last there was."""
+    cdef double overlaps[MOST_STEPS]
+    cdef int i, one = 1
+    for i in range(first, last):
+        overlaps[i] = ddot(&n, basis + i * ld, &one, v, &one)
+    sum_rows(v, n, 1, -1, basis + first * ld, ld, NULL, &overlaps[first], last - first)
+    return overlaps[last - 1]
 
 
 cdef double least_ritz_value(

@@ -19,6 +19,7 @@ SPARSE_PENALTY = 2.5
 @dataclass(frozen=True)
 class Elimination:
     sequence: Indices  # the rows in the order of their elimination, by which the rest is numbered
+    ranks: Indices  # of the rows in that sequence
     pattern: Sparse  # both triangles and the diagonal
     starts: Indices  # the factor's strictly lower columns
     rows: Indices
@@ -30,7 +31,7 @@ class Elimination:
         rows, columns = ranks[i], ranks[j]
         places = np.concatenate((rows, columns, ranks)), np.concatenate((columns, rows, ranks))
         pattern = as_sparse(Sparse((np.ones(len(places[0])), places), shape=(order, order)))
-        return cls(sequence, pattern, *fill(pattern.indptr, pattern.indices))
+        return cls(sequence, ranks, pattern, *fill(pattern.indptr, pattern.indices))
 
     @cached_property
     def _solve_costs(self) -> np.ndarray:

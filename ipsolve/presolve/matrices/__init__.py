@@ -1,0 +1,19 @@
+"""Transforms that make semidefinite blocks smaller, sparser or better posed."""
+
+from ipsolve.presolve.matrices.chordal import decompose
+from ipsolve.presolve.matrices.components import separate
+from ipsolve.presolve.matrices.faces import restrict_to_faces
+from ipsolve.presolve.matrices.shapes import SHAPES
+from ipsolve.presolve.transform import Transform
+from ipsolve.problem import Problem
+
+
+def matrix_transforms(problem: Problem) -> list[Transform]:
+    """For a minimisation without quadratic rows. Each transform applies to the result of the one before."""
+    transforms: list[Transform] = []
+    for shape in SHAPES:
+        for attempt in (restrict_to_faces, separate, decompose):
+            if shape.blocks(problem) and (transform := attempt(problem, shape)) is not None:
+                transforms.append(transform)
+                problem = transform.problem
+    return transforms

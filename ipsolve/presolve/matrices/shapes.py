@@ -1,0 +1,124 @@
+"""The two shapes of a semidefinite block, seen as one: a sparse S = constant + Σ u_k A_k, paired with a dense Z.
+
+shape               u   S                  Z               a scalar S ≥ 0 is
+matrix inequality   x   D + Σ x_j H_j      its multiplier  a row
+matrix variable     y   C − Σ y_i F_i      the variable    a nonnegative variable
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from ipsolve.arrays import Indices, Mask, Sparse, Vector, as_sparse, zero_matrix
+from ipsolve.constraints import MatrixBlocks
+from ipsolve.point import Point
+from ipsolve.problem import Problem
+from ipsolve.status import Status
+
+
+class Shape:
+    """The names of the attributes in which the two shapes differ."""
+
+    blocks_name: str  # in a Problem
+    unknowns_name: str  # in a Point, as are the next two
+    matrices_name: str
+    scalars_name: str
+    sign: float  # of the data in S
+    ray_claim: Status  # whose certificate is in u
+
+    def blocks(self, problem: Problem) -> MatrixBlocks:
+        return getattr(problem, self.blocks_name)
+
+    def with_blocks(self, problem: Problem, blocks: MatrixBlocks) -> Problem:
+        return problem.changed(**{self.blocks_name: blocks})
+
+    def parts(self, point: Point) -> tuple[Vector, Vector, Vector]:
+        """u, the flat Z, and the vector that holds the Z of scalar constraints."""
+        return getattr(point, self.unknowns_name), getattr(point, self.matrices_name), getattr(point, self.scalars_name)
+
+    def with_parts(self, point: Point, u: Vector, z: Vector, scalars: Vector) -> Point:
+        return replace(point, **{self.unknowns_name: u, self.matrices_name: z, self.scalars_name: scalars})
+
+    def unknown_count(self, problem: Problem) -> int:
+        raise NotImplementedError
+
+    def costless(self, problem: Problem) -> Mask:
+        """The unknowns that are free, cost nothing and appear in blocks only: each says Σ ⟨A_k, Z⟩ = 0."""
+        raise NotImplementedError
+
+    def with_costless(self, problem: Problem, count: int) -> Problem:
+        """With more unknowns of that kind."""
+        raise NotImplementedError
+
+    def with_scalars(self, problem: Problem, constants: Vector, data: Sparse) -> Problem:
+        """With blocks of order one as linear constraints. `data` has a row for each, and a column for each unknown."""
+        raise NotImplementedError
+
+
+class Inequalities(Shape):
+    blocks_name, unknowns_name, matrices_name, scalars_name = "matrix_inequalities", "x", "matrix_duals", "y"
+    sign, ray_claim = 1.0, Status.DUAL_INFEASIBLE
+
+    def unknown_count(self, problem: Problem) -> int:
+        return problem.variable_count
+
+    def costless(self, problem: Problem) -> Mask:
+        free = (problem.c == 0) & (problem.lower == -np.inf) & (problem.upper == np.inf)
+        free[problem.variable_cones.members] = False
+        return free & (np.diff(problem.A.indptr) == 0) & (np.diff(problem.P.indptr) == 0)
+
+    def with_costless(self, problem: Problem, count: int) -> Problem:
+        return _with_variables(problem, zero_matrix(problem.row_count, count), np.zeros(count), -np.inf)
+
+    def with_scalars(self, problem: Problem, constants: Vector, data: Sparse) -> Problem:
+        return _with_rows(problem, data, -constants, np.inf)
+
+
+class Variables(Shape):
+    blocks_name, unknowns_name, matrices_name, scalars_name = "matrix_variables", "y", "matrix_values", "x"
+    sign, ray_claim = -1.0, Status.PRIMAL_INFEASIBLE
+
+    def unknown_count(self, problem: Problem) -> int:
+        return problem.row_count
+
+    def costless(self, problem: Problem) -> Mask:
+        homogeneous = (problem.row_lower == 0) & (problem.row_upper == 0)
+        homogeneous[problem.A.indices] = False
+        return homogeneous
+
+    def with_costless(self, problem: Problem, count: int) -> Problem:
+        return _with_rows(problem, zero_matrix(count, problem.variable_count), np.zeros(count), 0.0)
+
+    def with_scalars(self, problem: Problem, constants: Vector, data: Sparse) -> Problem:
+        return _with_variables(problem, as_sparse(data.T), constants, 0.0)
+
+
+SHAPES = (Inequalities(), Variables())
+
+
+def entries_of(blocks: MatrixBlocks, chosen: Mask | Indices) -> tuple[Indices, Indices, Indices, Indices, Vector]:
+    return blocks.blocks[chosen], blocks.owners[chosen], blocks.i[chosen], blocks.j[chosen], blocks.values[chosen]
+
+
+def _with_rows(problem: Problem, rows: Sparse, lower: Vector, upper: float) -> Problem:
+    return problem.changed(
+        A=as_sparse(sp.vstack((problem.A, rows), format="csc")),
+        row_lower=np.concatenate((problem.row_lower, lower)),
+        row_upper=np.concatenate((problem.row_upper, np.full(len(lower), upper))),
+        given_row_names=None,
+    )
+
+
+def _with_variables(problem: Problem, columns: Sparse, costs: Vector, lower: float) -> Problem:
+    count, P = len(costs), problem.P
+    total = problem.variable_count + count
+    return problem.changed(
+        A=as_sparse(sp.hstack((problem.A, columns), format="csc")),
+        P=Sparse((P.data, P.indices, np.pad(P.indptr, (0, count), "edge")), shape=(total, total)),
+        c=np.concatenate((problem.c, costs)),
+        lower=np.concatenate((problem.lower, np.full(count, lower))),
+        upper=np.concatenate((problem.upper, np.full(count, np.inf))),
+        integer=np.zeros(total, bool),
+        given_variable_names=None,
+    )
