@@ -7,10 +7,15 @@
 #include <stdlib.h>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
-#define FOR_EACH_VECTOR_WIDTH __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+/* Jamming the loops would keep the sums in memory. */
+#define FOR_EACH_VECTOR_WIDTH \
+    __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), optimize("no-loop-unroll-and-jam")))
 #else
 #define FOR_EACH_VECTOR_WIDTH
 #endif
+
+/* A short loop that is to become a few vector instructions. */
+#define EACH(c, count) _Pragma("omp simd") for (int c = 0; c < count; c++)
 
 #define SUM_COLUMNS(WIDTH)                                                                      \
     for (; at + WIDTH <= width; at += WIDTH) {                                                  \
@@ -18,12 +23,12 @@
         for (int k = 0; k < count; k++) {                                                       \
             const double *row = rows + (index ? index[k] : k) * stride + at;                    \
             const double weight = weights[k * weight_stride];                                   \
-            _Pragma("omp simd") for (int c = 0; c < WIDTH; c++) sum[c] += weight * row[c];      \
+            EACH(c, WIDTH) sum[c] += weight * row[c];                                           \
         }                                                                                       \
         if (keep == 0)                                                                          \
-            for (int c = 0; c < WIDTH; c++) out[at + c] = scale * sum[c];                       \
+            EACH(c, WIDTH) out[at + c] = scale * sum[c];                                        \
         else                                                                                    \
-            for (int c = 0; c < WIDTH; c++) out[at + c] = keep * out[at + c] + scale * sum[c];  \
+            EACH(c, WIDTH) out[at + c] = keep * out[at + c] + scale * sum[c];                   \
     }
 
 /* out = keep · out + scale · Σ weights[k] · rows[index[k]], over `width` columns. No index: k itself. */

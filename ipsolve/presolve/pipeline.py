@@ -31,6 +31,10 @@ class Presolve:
     def __init__(self, problem: Problem) -> None:
         self.transforms: list[Transform] = []
         self.verdict: tuple[Status, Point] | None = None
+        if problem.has_matrices:
+            from ipsolve.presolve.matrices import matrix_transforms
+
+            self.transforms += matrix_transforms(problem)
         if (reduction := reduce(last_problem(problem, self.transforms))) is not None:
             self.verdict = reduction.verdict
             if self.verdict is None:

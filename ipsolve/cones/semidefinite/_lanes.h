@@ -13,12 +13,12 @@ FOR_EACH_VECTOR_WIDTH static void entries_from_factors(
         const double *of_a = factors + 2 * half * a[p], *of_b = factors + 2 * half * b[p];
         double entry[LANES] = {0}, mirror[LANES] = {0};
         for (ptrdiff_t t = 0; t < half; t += LANES) {
-            _Pragma("omp simd") for (int lane = 0; lane < LANES; lane++) {
+            EACH(lane, LANES) {
                 entry[lane] += of_a[t + lane] * of_b[half + t + lane];
                 mirror[lane] += of_a[half + t + lane] * of_b[t + lane];
             }
         }
-        for (int lane = 0; lane < LANES; lane++) out[(ptrdiff_t)p * LANES + lane] = entry[lane] + mirror[lane];
+        EACH(lane, LANES) out[(ptrdiff_t)p * LANES + lane] = entry[lane] + mirror[lane];
     }
 }
 
@@ -32,15 +32,15 @@ FOR_EACH_VECTOR_WIDTH static void inner_products(
         for (; e + 1 < starts[k + 1]; e += 2) {
             const double *first = entries + (ptrdiff_t)positions[e] * LANES;
             const double *second = entries + (ptrdiff_t)positions[e + 1] * LANES;
-            _Pragma("omp simd") for (int lane = 0; lane < LANES; lane++) {
+            EACH(lane, LANES) {
                 even[lane] += values[e] * first[lane];
                 odd[lane] += values[e + 1] * second[lane];
             }
         }
         if (e < starts[k + 1]) {
             const double *last = entries + (ptrdiff_t)positions[e] * LANES;
-            _Pragma("omp simd") for (int lane = 0; lane < LANES; lane++) even[lane] += values[e] * last[lane];
+            EACH(lane, LANES) even[lane] += values[e] * last[lane];
         }
-        for (int lane = 0; lane < LANES; lane++) out[(ptrdiff_t)k * LANES + lane] = even[lane] + odd[lane];
+        EACH(lane, LANES) out[(ptrdiff_t)k * LANES + lane] = even[lane] + odd[lane];
     }
 }
