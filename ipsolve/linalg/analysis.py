@@ -30,7 +30,6 @@ TOLERATED_GROWTH, TOLERATED_EDGES = 5, 50_000
 # The time of a greedy order. Each neighbour's elimination scans a node's list, which makes the last term.
 SECONDS_PER_NODE, SECONDS_PER_EDGE_END, SECONDS_PER_SQUARED_DEGREE = 500e-9, 120e-9, 2e-9
 SECONDS_OF_A_CANDIDATE = 100e-6
-DEFER = False
 
 
 class System(NamedTuple):
@@ -116,11 +115,10 @@ class _Planner:
         return found and System(name, found[0], found[1], Graph(found[2], found[3]))
 
     def greedy(self, system: System, by_fill: bool) -> Indices:
-        deferred = None
-        if DEFER:
-            deferred = self.weak[system.kept]
-            if len(system.condensed):
-                deferred &= self.signs[system.kept] == self.signs[system.condensed[0]]
+        """A weak pivot would swamp its neighbours, so it waits until the elimination of one has added to it."""
+        deferred = self.weak[system.kept]
+        if len(system.condensed):
+            deferred &= self.signs[system.kept] == self.signs[system.condensed[0]]
         return greedy(system.graph, by_fill, deferred, self.poll)
 
     def by_least_fill(self, system: System) -> Plan:
