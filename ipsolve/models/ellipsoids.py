@@ -36,7 +36,7 @@ class Ellipsoid:
 
 
 def inscribed_ellipsoid(A: Any, b: ArrayLike) -> Application[Ellipsoid]:
-    """The largest ellipsoid in the polytope Ax ≤ b. The objective is ln det of its axes."""
+    """The largest ellipsoid in the polytope Ax ≤ b. The objective is ln det(axes)."""
     A, b = data.system(A, b)
     model = Model("inscribed-ellipsoid")
     center, axes, log_volume = model.variable(A.shape[1]), model.symmetric(A.shape[1]), model.variable()
@@ -48,7 +48,7 @@ def inscribed_ellipsoid(A: Any, b: ArrayLike) -> Application[Ellipsoid]:
 def enclosing_ellipsoid(
     points: ArrayLike | None = None, ellipsoids: Sequence[Ellipsoid] = ()
 ) -> Application[Ellipsoid]:
-    """The smallest ellipsoid around the rows of `points` and the `ellipsoids`. The objective is −2 ln det of its axes."""
+    """The smallest ellipsoid around the rows of `points` and the `ellipsoids`. The objective is −2 ln det(axes)."""
     if points is None and not ellipsoids:
         raise InputError("give points or ellipsoids to enclose")
     given = np.empty((0, len(ellipsoids[0].center))) if points is None else data.dense("points", points, None, None)

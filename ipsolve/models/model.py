@@ -88,8 +88,16 @@ class Model:
         blocks, places = np.divmod(entries.row, len(i))
         owners = np.where(entries.col == self._variable_count, CONSTANT, entries.col)
         first, count = self._block_count, stack.shape[0]
-        indices = map(as_indices, (np.full(count, order), first + blocks, owners, i[places], j[places]))
-        self._blocks.append(MatrixBlocks(*indices, values=entries.data))  # type: ignore[misc]
+        self._blocks.append(
+            MatrixBlocks(
+                orders=as_indices(np.full(count, order)),
+                blocks=as_indices(first + blocks),
+                owners=as_indices(owners),
+                i=as_indices(i[places]),
+                j=as_indices(j[places]),
+                values=entries.data,
+            )
+        )
         self._block_count += count
         return slice(first, self._block_count)
 
@@ -140,7 +148,9 @@ class Model:
         if math.prod(objective.shape) != 1:
             raise InputError(f"an objective is one number, not an array of shape {objective.shape}")
         (costs, constant), (factor, shift) = self._coefficients(objective), self._coefficients(squares)
-        cones = {name: _gathered(self._cones, name) for name in ("kinds", "members", "offsets", "weights")}
+        kinds, sizes, members, offsets, weights = (
+            _gathered(self._cones, name) for name in ("kinds", "sizes", "members", "offsets", "weights")
+        )
         return Problem(
             costs.toarray()[0] + 2 * factor.T @ shift,
             self._coefficients(joined(np.concatenate, self._rows))[0],
@@ -148,7 +158,7 @@ class Model:
             P=2 * factor.T @ factor,
             constant=constant[0] + shift @ shift,
             maximize=maximize,
-            row_cones=Cones(starts=starts_of(_gathered(self._cones, "sizes")), **cones),  # type: ignore[arg-type]
+            row_cones=Cones(kinds, starts_of(sizes), members, offsets, weights),
             matrix_inequalities=MatrixBlocks(*(_gathered(self._blocks, part.name) for part in fields(MatrixBlocks))),
             name=self._name,
         )

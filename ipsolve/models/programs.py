@@ -44,7 +44,7 @@ def robust_linear_program(c: ArrayLike, A: Any, b: ArrayLike, deviations: Sequen
     widths = np.array([given[i].shape[1] if i in given else 0 for i in range(len(b))])
     model.nonnegative(slack[widths == 0])
     for width in np.unique(widths[widths > 0]):
-        rows = np.flatnonzero(widths == width)
+        rows = np.flatnonzero(widths == width).tolist()
         model.second_order(slack[rows], (x @ sp.hstack([given[i] for i in rows])).reshape(-1, width))
     return optimum_of(model.minimize(c @ x), x)
 
