@@ -40,8 +40,7 @@ class Entries:
         self._values = np.empty(len(self.i))
         np.concatenate((A.data, P.data[lower]), out=self._values[: len(rows[0]) + len(rows[1])])
         self.weak = np.zeros(len(self.signs), bool)  # the nodes whose diagonal is only a regularisation
-        self.weak[: form.size] = True
-        self.weak[form.B.picked] = self.weak[form.B.unknowns] = self.weak[P.indices] = False
+        self.weak[: form.size] = form.weak
         self._regularisation, self._shift = Regularisation(0.0, 0.0, 0.0), np.zeros(len(self.signs))
 
     def values(self, scalings: Sequence[Scaling]) -> Vector:

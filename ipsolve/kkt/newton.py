@@ -58,7 +58,8 @@ class NewtonSystem:
     def _error_weights(self, tol: float) -> Vector:
         """The inverse of the error that each equation can bear, in its own residual and in the objective."""
         residuals, n = self.residuals, self.form.x_count
-        floor = max(tol, GAP_SHARE * min(residuals.gap, 1.0))
+        may_be_ray = residuals.primal_objective < residuals.dual_objective  # Then there is no gap to close.
+        floor = tol if may_be_ray else max(tol, GAP_SHARE * min(residuals.gap, 1.0))
         bearable = residuals.sizes.copy()
         bearable[:n] *= max(residuals.dual, floor)
         bearable[n:] *= max(residuals.primal, floor)

@@ -15,6 +15,10 @@ GAIN = 0.9  # A measure has made progress when it falls below this share of its 
 PATIENCE = 8  # iterations without progress before another method takes over,
 LAST_PATIENCE = 20  # or before the last one gives up,
 SHORT_PATIENCE = 3  # or before a point that is good enough for the checker is settled for
+FIRST_RAY_OFFER = 1e-5  # The checker judges a ray entry by entry, so it may accept one that still looks rough here.
+RAY_GAIN = 5.0  # It is asked again when the ray is this much better.
+SUSPICIOUS_RAY = 1e-2  # After a few iterates this near a ray, the next method is the one for certificates.
+MOST_SUSPICIONS = 8
 MOST_REJECTIONS = 4  # Each further iteration gains digits; if these did not satisfy the checker, none will.
 
 
@@ -24,6 +28,9 @@ class Progress:
         self.patience = LAST_PATIENCE if last_resort else PATIENCE
         self.iterations = self.idle = self.since_best = self.rejections = 0
         self.best_error, self.milestone = np.inf, np.inf
+        self.next_offer = FIRST_RAY_OFFER
+        self.suspicions = 0
+        self.most_suspicions = np.inf if last_resort else MOST_SUSPICIONS
         self.bests = [np.inf] * 4
         self.ray: tuple[float, Status, Iterate] | None = None
 
@@ -38,8 +45,10 @@ class Progress:
         ray_error, claim = best_ray(self.form, point, residuals)
         if self.ray is None or ray_error < self.ray[0]:
             self.ray = (ray_error, claim, point)
-            if ray_error <= tol and run.confirms(claim, self.form.restore(point)):
+        if ray_error <= self.next_offer:
+            if run.confirms(claim, self.form.restore(point)):
                 return claim
+            self.next_offer = ray_error / RAY_GAIN
         if run.out_of_iterations(np.inf):
             return Status.ITERATION_LIMIT
         return self.last_word() if self._has_stalled(residuals, ray_error) else None
@@ -58,6 +67,7 @@ class Progress:
         self.iterations += 1
         self.idle += 1
         self.since_best += 1
+        self.suspicions += ray_error < SUSPICIOUS_RAY
         floor = self.run.options.tol / 100
         measures = (residuals.primal, residuals.dual, residuals.gap * residuals.objective_size, ray_error)
         floors = (floor, floor, floor * residuals.objective_size, floor**2)
@@ -72,6 +82,7 @@ class Progress:
             residuals.error == np.inf
             or self.idle >= self.patience
             or (good_enough and self.since_best >= SHORT_PATIENCE)
+            or self.suspicions > self.most_suspicions
             or self.rejections >= MOST_REJECTIONS
             or (self.iterations > MOST_ITERATIONS and self.run.options.max_iter is None)
         )

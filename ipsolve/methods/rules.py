@@ -17,16 +17,19 @@ class Rules:
     embed_first = False
     separate_steps = True
     regularisation = Regularisation(free=1e-9, equality=1e-11, covered=1e-13)
-    step_fraction = 0.999
+    step_fraction = 0.9999
     step_limit = 1.2  # No step is longer than 1, so the boundary is of no interest beyond this.
     most_correctors = 5
-    trust = 1e-9
-    trust_power = 1
+    trust = 0.1
+    power = 3
+    least_fraction = 0.92
+    extra = 0
+    trust_power = 2
 
     def __init__(self, form: StandardForm, kkt: KktSolver) -> None:
         self.form, self.kkt = form, kkt
         direction_cost = kkt.solve_cost + 1e-8 * form.cone.size + 3e-5
-        self.correctors = int(np.clip(np.log2(1 + kkt.factor_cost / direction_cost), 1, self.most_correctors))
+        self.correctors = int(np.clip(np.log2(1 + kkt.factor_cost / direction_cost) + self.extra, 1, self.most_correctors))
 
     def starting_point(self) -> Iterate:
         return least_squares_start(self.form, self.kkt)
@@ -36,7 +39,7 @@ class Rules:
 
     def centring(self, predicted_ratio: float, steps: Steps) -> float:
         """σ, from the share of μ that the predictor would leave."""
-        return min(max(predicted_ratio, 1e-3), 1.0) ** 3
+        return min(max(predicted_ratio, 1e-3), 1.0) ** self.power
 
     def second_order_weight(self, steps: Steps) -> float:
         """How far to believe the predictor's second-order term."""
@@ -47,7 +50,8 @@ class Rules:
 
     def shortened(self, steps: Steps, residuals: Residuals) -> Steps:
         """The steps to take, from those to the boundary."""
-        return Steps(min(1.0, self.step_fraction * steps.primal), min(1.0, self.step_fraction * steps.dual))
+        primal, dual = (min(1.0, step * (self.least_fraction + (self.step_fraction - self.least_fraction) * min(1.0, step))) for step in steps)
+        return Steps(primal, dual)
 
     def is_central_enough(self, point: Iterate, scaling: ProductScaling) -> bool:
         return True
@@ -55,7 +59,7 @@ class Rules:
 
 class SecondOrderRules(Rules):
     embed_first = True
-    step_fraction = 0.99
+    step_fraction = least_fraction = 0.99
 
 
 class NonsymmetricRules(SecondOrderRules):
