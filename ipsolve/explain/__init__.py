@@ -1,0 +1,59 @@
+"""Why a problem is infeasible or unbounded, in the user's own names."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ipsolve.checker import assess
+from ipsolve.explain.conflict import find_conflict
+from ipsolve.explain.findings import Change, Conflict, Explanation, Relaxation, Runaway, Term
+from ipsolve.explain.questions import Questions, without_objective
+from ipsolve.explain.relaxation import least_relaxation
+from ipsolve.formats.solutions.names import distinct
+from ipsolve.options import Options
+from ipsolve.point import Point
+from ipsolve.problem import Problem
+from ipsolve.result import Result
+from ipsolve.status import Status
+
+__all__ = ["Change", "Conflict", "Explanation", "Relaxation", "Runaway", "Term", "explain"]
+
+LEAST_PATIENCE = 30.0  # Without a time limit, the explanation may take this many seconds,
+PATIENCE_IN_SOLVES = 10  # or as long as this many solves if that is more.
+STANDING_STILL = 1e-7  # A variable that moves this little beside the fastest is no part of a ray.
+
+
+def explain(result: Result, options: Options) -> Result:
+    """The result with its `explanation`, if it has a certificate. `options.time_limit` is the time that is left."""
+    problem, certificate = result.problem, result.certificate
+    if certificate is None:
+        return result
+    problem = problem.changed(
+        given_row_names=distinct(problem.row_names), given_variable_names=distinct(problem.variable_names)
+    )
+    patience = max(LEAST_PATIENCE, PATIENCE_IN_SOLVES * result.seconds.get("solve", 0.0))
+    questions = Questions(options, patience if options.time_limit is None else options.time_limit)
+    if result.status == Status.DUAL_INFEASIBLE:
+        feasibility = questions.solve(without_objective(problem))
+        if feasibility.certificate is None:
+            start = feasibility.point if feasibility.status == Status.OPTIMAL else None
+            return replace(result, explanation=Explanation(runaway=_runaway(problem, certificate, start)))
+        certificate = feasibility.certificate
+    with questions.share_of_time(0.4):
+        relaxation = least_relaxation(problem, questions)
+    return replace(result, explanation=Explanation(find_conflict(problem, certificate, questions), relaxation))
+
+
+def _runaway(problem: Problem, ray: Point, start: Point | None) -> Runaway:
+    scale = max(np.abs(ray.x).max(initial=0.0), np.abs(ray.matrix_values).max(initial=0.0))
+    names, speeds = problem.variable_names, ray.x / scale
+    moving = np.argsort(-np.abs(speeds), kind="stable")[: np.count_nonzero(np.abs(speeds) > STANDING_STILL)]
+    blocks = enumerate(problem.matrix_variables.split(np.abs(ray.matrix_values) / scale))
+    direction = {names[j]: float(speeds[j]) for j in moving}
+    direction |= {f"matrix variable {k}": float(block.max()) for k, block in blocks if block.max() > STANDING_STILL}
+    linear = without_objective(problem).changed(c=problem.c, matrix_variables=problem.matrix_variables)
+    return Runaway(
+        feasible_point=None if start is None else dict(zip(names, start.x.tolist(), strict=True)),
+        direction=direction,
+        objective_rate=float(assess(linear, ray).objective / scale),
+    )

@@ -1,0 +1,76 @@
+"""The least change of the limits that makes a problem feasible."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from ipsolve.arrays import Sparse, as_indices, runs
+from ipsolve.constraints import MatrixBlocks
+from ipsolve.explain.findings import Change, Relaxation
+from ipsolve.explain.questions import Questions
+from ipsolve.explain.subsets import Subsets
+from ipsolve.presolve.extension import with_matrix
+from ipsolve.problem import Problem
+from ipsolve.quadratic_forms import QuadraticForms
+from ipsolve.status import Status
+
+NEGLIGIBLE_SHARE = 1e-7  # of the total: an interior solution leaves such traces on every limit
+
+
+def least_relaxation(problem: Problem, questions: Questions) -> Relaxation | None:
+    """Minimise the sum of the misses. Cone rows and cones of variables stay as they are. None if that fails."""
+    subsets = Subsets(problem)
+    is_rigid = QuadraticForms(problem).is_cone_row
+    rigid = np.zeros(len(subsets.everything), bool)
+    rigid[: problem.row_count] = is_rigid
+    rigid_lower = subsets.split(subsets.completed(rigid))[1]
+    below, above = np.isfinite(problem.lower) & ~rigid_lower, np.isfinite(problem.upper)
+    m, n, lows, highs = *problem.A.shape, np.flatnonzero(below), np.flatnonzero(above)
+    row_lows = np.flatnonzero(np.isfinite(problem.row_lower) & ~is_rigid)
+    row_highs = np.flatnonzero(np.isfinite(problem.row_upper) & ~is_rigid)
+    cones, blocks = problem.row_cones, problem.matrix_inequalities
+
+    # Bounds become rows, and each limit gets a variable that makes up for its miss.
+    bounds = sp.eye_array(n, format="csr")[np.concatenate((lows, highs))]
+    rows = np.concatenate((row_lows, row_highs, m + np.arange(bounds.shape[0]), cones.members[cones.starts[:-1]]))
+    signs = np.repeat([1.0, -1.0, 1.0, -1.0, 1.0], list(map(len, (row_lows, row_highs, lows, highs, cones))))
+    misses = Sparse((signs, (rows, np.arange(len(rows)))), shape=(m + bounds.shape[0], len(rows) + len(blocks)))
+    elastic = with_matrix(subsets.problem, sp.hstack([sp.vstack([problem.A, bounds]), misses], "csc"))
+    elastic.c[n:], elastic.lower[n:] = 1.0, 0.0
+    elastic.lower[lows], elastic.upper[highs] = -np.inf, np.inf
+    elastic.row_lower[m : m + len(lows)], elastic.row_upper[m + len(lows) :] = problem.lower[lows], problem.upper[highs]
+    elastic = elastic.changed(matrix_inequalities=_with_identities(blocks, n + len(rows)))
+    result = questions.solve(elastic, vertex=elastic.is_linear)  # A vertex changes few limits.
+    if result.status != Status.OPTIMAL or result.x is None:
+        return None
+
+    limits = [
+        *_named("row", problem.row_names, row_lows, row_highs),
+        *_named("bound", problem.variable_names, lows, highs),
+        *(("row cone", name, None) for name in cones.names or map(str, range(len(cones)))),
+        *(("matrix inequality", str(k), None) for k in range(len(blocks))),
+    ]
+    amounts = np.maximum(result.x[n:], 0.0)
+    largest = np.argsort(-amounts, kind="stable")[: np.count_nonzero(amounts > NEGLIGIBLE_SHARE * amounts.sum())]
+    changes = tuple(Change(*limits[k], float(amounts[k])) for k in largest)
+    return Relaxation(float(amounts.sum()), changes) if changes else None
+
+
+def _named(
+    kind: str, names: Sequence[str], lows: Iterable[int], highs: Iterable[int]
+) -> list[tuple[str, str, str | None]]:
+    return [(kind, names[k], side) for side, numbers in (("lower", lows), ("upper", highs)) for k in numbers]
+
+
+def _with_identities(blocks: MatrixBlocks, first_owner: int) -> MatrixBlocks:
+    numbers, diagonal = np.repeat(np.arange(len(blocks)), blocks.orders), runs(np.zeros(len(blocks)), blocks.orders)
+    return replace(
+        blocks,
+        blocks=as_indices(np.append(blocks.blocks, numbers)),
+        owners=as_indices(np.append(blocks.owners, first_owner + numbers)),
+        i=np.append(blocks.i, diagonal),
+        j=np.append(blocks.j, diagonal),
+        values=np.append(blocks.values, np.ones(len(diagonal))),
+    )
