@@ -58,6 +58,7 @@ class IPSOLVE(ConicSolver):
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         data, inverse_data = super().apply(problem)
         data[keys.OFFSET] = inverse_data[keys.OFFSET]  # The gap is relative to the whole objective.
+        data["n_eq"], data["n_ineq"] = data[self.DIMS].zero, data[self.DIMS].nonneg  # as QP solvers' data has them
         return data, inverse_data
 
     def solve_via_data(

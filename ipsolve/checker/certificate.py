@@ -44,6 +44,7 @@ class CertificateAssessment:
 
     error: float
     point: Point
+    value: float = math.nan  # what the constraints combine to exceed zero by, or what a ray gains in the objective
 
 
 def assess_certificate(problem: Problem, point: Point, claim: Status) -> CertificateAssessment:
@@ -54,10 +55,10 @@ def assess_certificate(problem: Problem, point: Point, claim: Status) -> Certifi
     if not is_ray and any(map(np.any, plain_contradictions(problem))):
         return CertificateAssessment(0.0, point)
     with np.errstate(all="ignore"):
-        error, vector = _Trial((ray_system if is_ray else farkas_system)(problem, point)).best()
-    if problem.is_polyhedral and error < math.inf:
+        error, value, vector = _Trial((ray_system if is_ray else farkas_system)(problem, point)).best()
+    if problem.is_polyhedral:
         point = replace(point, x=vector) if is_ray else replace(point, y=vector)
-    return CertificateAssessment(error, point)
+    return CertificateAssessment(error, point, value)
 
 
 def plain_contradictions(problem: Problem) -> tuple[Mask, Mask]:
@@ -94,12 +95,14 @@ class _Trial:
         distance = max(distances.max(initial=0.0), np.maximum(system.image.lower, -system.image.upper).max(initial=0.0))
         self.reach = np.where(image_norms > 0, distance / image_norms, 0.0)
 
-    def best(self) -> tuple[float, Vector]:
-        best = math.inf, self.system.vector
+    def best(self) -> tuple[float, float, Vector]:
+        """The error, value and entries of the best copy."""
+        best = math.inf, math.nan, self.system.vector
         if np.isfinite(self.system.vector).all():
             for vector in self._copies():
-                if (error := self._error(vector, best[0])) < best[0]:
-                    best = error, vector
+                error, value = self._measure(vector, best[0])
+                if error < best[0]:
+                    best = error, value, vector
                 if error <= CONVINCING:
                     break
         return best
@@ -121,7 +124,7 @@ class _Trial:
             is_noise[members[svec.places]] |= is_noise[members[svec.column_diagonals]]
         return np.where(is_noise, 0.0, vector)
 
-    def _error(self, vector: Vector, to_beat: float) -> float:
+    def _measure(self, vector: Vector, to_beat: float) -> tuple[float, float]:
         source, target = self.system.source, self.system.image
         image, sizes = self.system.matrix @ vector, self.magnitudes @ np.abs(vector)
         terms, prices = vector * _prices(source, vector), _prices(target, image)
@@ -130,9 +133,9 @@ class _Trial:
         is_stray = image * prices < -gain
         prices[is_stray] = 0.0
         curvature = self.system.curvature(vector)
-        value = terms.sum() + image @ prices - curvature
+        value = float(terms.sum() + image @ prices - curvature)
         if not 0 < value < math.inf:
-            return math.inf
+            return math.inf, value
         cancellation = (np.abs(terms).sum() + sizes @ np.abs(prices) + curvature) / value
 
         def error(misses: Vector, blur: float) -> float:
@@ -146,9 +149,9 @@ class _Trial:
 
         misses = np.where(is_stray, np.abs(image) / sizes, 0.0)
         if (linear := error(misses, EPSILON)) >= to_beat or not (source.cones or target.cones):
-            return linear
+            return linear, value
         members = target.cones.members
         cone_misses = entrywise_cone_misses(target.cones, image[members], sizes[members])
         misses[members] = np.repeat(cone_misses, target.cones.sizes)
         values = vector[source.cones.members]
-        return error(misses, entrywise_cone_misses(source.cones, values, np.abs(values)).max(initial=EPSILON))
+        return error(misses, entrywise_cone_misses(source.cones, values, np.abs(values)).max(initial=EPSILON)), value

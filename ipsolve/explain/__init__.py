@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ipsolve.checker import assess
+from ipsolve.checker import assess_certificate
 from ipsolve.explain.conflict import find_conflict
 from ipsolve.explain.findings import Change, Conflict, Explanation, Relaxation, Runaway, Term
 from ipsolve.explain.questions import Questions, without_objective
@@ -51,9 +51,9 @@ def _runaway(problem: Problem, ray: Point, start: Point | None) -> Runaway:
     blocks = enumerate(problem.matrix_variables.split(np.abs(ray.matrix_values) / scale))
     direction = {names[j]: float(speeds[j]) for j in moving}
     direction |= {f"matrix variable {k}": float(block.max()) for k, block in blocks if block.max() > STANDING_STILL}
-    linear = without_objective(problem).changed(c=problem.c, matrix_variables=problem.matrix_variables)
+    gain = assess_certificate(problem, ray, Status.DUAL_INFEASIBLE).value / scale
     return Runaway(
         feasible_point=None if start is None else dict(zip(names, start.x.tolist(), strict=True)),
         direction=direction,
-        objective_rate=float(assess(linear, ray).objective / scale),
+        objective_rate=float(gain if problem.maximize else -gain),
     )

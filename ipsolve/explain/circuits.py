@@ -42,7 +42,7 @@ def sparse_multipliers(problem: Problem, questions: Questions, rng: np.random.Ge
     y = np.bincount(rows, signs * duals * is_active, problem.row_count).astype(float)
     costs, sizes = reduced_costs(problem, y)
     slacks = np.abs(x - np.where(costs > 0, problem.lower, problem.upper))
-    return polished(problem, y, np.abs(costs) * t > slacks * sizes**2)
+    return polished(problem, y, np.abs(costs) * t > np.where(sizes > 0, slacks, 0.0) * sizes**2)
 
 
 def reduced_costs(problem: Problem, y: Vector) -> tuple[Vector, Vector]:

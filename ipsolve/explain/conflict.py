@@ -115,14 +115,16 @@ def _plain_conflict(problem: Problem) -> Conflict | None:
 def _described(subsets: Subsets, kept: Mask, proof: Point, irreducible: bool) -> Conflict:
     problem, terms = subsets.problem, _Terms(subsets.problem)
     rows, lower, upper, *cones = map(np.flatnonzero, subsets.split(kept))
-    found = assess(subsets.only(kept), replace(proof, x=np.zeros(problem.variable_count)))
-    scale = np.abs(np.concatenate((proof.y, found.reduced_costs, proof.cone_duals, proof.matrix_duals))).max()
-    y, costs = proof.y / scale, found.reduced_costs / scale
+    conflict = subsets.only(kept)
+    costs = assess(conflict, proof).reduced_costs
+    value = assess_certificate(conflict, proof, Status.PRIMAL_INFEASIBLE).value
+    scale = np.abs(np.concatenate((proof.y, costs, proof.cone_duals, proof.matrix_duals))).max()
+    y, costs = proof.y / scale, costs / scale
     listed = [terms.of("row", i, y[i] > 0 or problem.row_upper[i] == np.inf, y[i]) for i in rows]
     listed += [terms.of("bound", j, True, max(costs[j], 0.0)) for j in lower]
     listed += [terms.of("bound", j, False, min(costs[j], 0.0)) for j in upper]
     listed += [Term(kind, name_of(problem, kind, k)) for kind, ks in zip(CONE_KINDS, cones, strict=True) for k in ks]
-    return Conflict(tuple(listed), float(found.dual_objective / scale), irreducible)
+    return Conflict(tuple(listed), float(value / scale), irreducible)
 
 
 class _Terms:
