@@ -1,5 +1,6 @@
 """The array types that the package passes around, and conversions to them."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,18 @@ def as_sparse(matrix: Any) -> Sparse:
     return matrix
 
 
+_NOTHING = Sparse((1, 1))
+
+
+def trusted_matrix(data: Vector, indices: Indices, starts: Indices, rows: int) -> Sparse:
+    """A matrix from arrays that are already as `as_sparse` leaves them. SciPy's own checks take 50 µs."""
+    matrix = copy.copy(_NOTHING)
+    matrix.data, matrix.indices, matrix.indptr, matrix._shape = data, indices, starts, (rows, len(starts) - 1)
+    return matrix
+
+
 def zero_matrix(rows: int, columns: int) -> Sparse:
-    return Sparse((np.empty(0), np.empty(0, np.int32), np.zeros(columns + 1, np.int32)), shape=(rows, columns))
+    return trusted_matrix(np.empty(0), np.empty(0, np.int32), np.zeros(columns + 1, np.int32), rows)
 
 
 def starts_of(sizes: ArrayLike) -> Indices:

@@ -48,7 +48,7 @@ def solve(problem: Problem, **options: Any) -> Result:
 
 
 def _refuse_integers(problem: Problem, options: Options) -> None:
-    if not options.relax and (count := np.count_nonzero(problem.integer)):
+    if not options.relax and (count := int(np.count_nonzero(problem.integer))):
         raise InputError(
             f"{problem.source or 'the problem'}: {count} integer variable{'s' * (count > 1)}, and ipsolve solves "
             "continuous problems only; give --relax (in Python, relax=True) to solve the continuous relaxation"
@@ -145,4 +145,21 @@ def _result(run: Run, status: Status) -> Result:
 
 
 def _with_extras(run: Run, result: Result) -> Result:
+    """A vertex or an explanation, if one was asked for. A limit that cuts it short leaves the answer as it was."""
+    try:
+        if run.options.vertex and result.status is Status.OPTIMAL:
+            from ipsolve.vertex.crossover import find_vertex
+
+            with run.phase("crossover"):
+                return find_vertex(result, run.poll)
+        if run.options.explain and result.status in INFEASIBLE:
+            from ipsolve.explain import explain
+
+            with run.phase("explanation"):
+                return explain(replace(result, seconds={"solve": run.seconds}), run.options)
+    except (TimeUp, MemoryError, KeyboardInterrupt) as stop:
+        cause = {TimeUp: "the time limit", KeyboardInterrupt: "an interruption"}.get(type(stop), "lack of memory")
+        task = "the search for a vertex" if result.status is Status.OPTIMAL else "the explanation"
+        status = Status.INTERRUPTED if isinstance(stop, KeyboardInterrupt) and result.point else result.status
+        return replace(result, status=status, warnings=(*result.warnings, f"{cause} cut short {task}"))
     return result

@@ -38,7 +38,7 @@ def _check_numbers(problem: "Problem") -> None:
         "c": problem.c,
         "A": problem.A.data,
         "P": problem.P.data,
-        "constant": problem.constant,
+        "constant": np.array([problem.constant]),
         "quadratic_rows": problem.quadratic_rows.values,
         "row_cones": problem.row_cones.offsets,
         "variable_cones": problem.variable_cones.offsets,
@@ -46,7 +46,8 @@ def _check_numbers(problem: "Problem") -> None:
         "matrix_variables": problem.matrix_variables.values,
     }
     for name, values in coefficients.items():
-        _require(np.isfinite(values).all(), f"{name} holds a number that is not finite")
+        if len(values) and not np.isfinite(values).all():
+            raise InputError(f"{name} holds a number that is not finite")
     for name in ("lower", "upper", "row_lower", "row_upper"):
         _require(not np.isnan(getattr(problem, name)).any(), f"{name} holds NaN; use infinity for no bound")
 
@@ -59,16 +60,26 @@ def _check_nonlinear_parts(problem: "Problem") -> None:
     _check_range("variable_cones", "variable", problem.variable_cones.members, 0, n)
     _check_range("matrix_inequalities", "variable", problem.matrix_inequalities.owners, CONSTANT, n)
     _check_range("matrix_variables", "row", problem.matrix_variables.owners, CONSTANT, m)
-    _check_sizes(problem.row_cones)
-    _check_sizes(problem.variable_cones)
-    uses = np.bincount(problem.row_cones.members, minlength=m)
-    constrained = (problem.row_lower > -np.inf) | (problem.row_upper < np.inf)
-    constrained[quadratic.rows] = True
-    _require(np.all(uses + constrained <= 1), "a row in a cone can have no bound, quadratic part or second cone")
+    if problem.variable_cones:
+        _check_sizes(problem.variable_cones)
+        _check_distinct_members(problem.variable_cones)
+    if problem.row_cones:
+        _check_sizes(problem.row_cones)
+        uses = np.bincount(problem.row_cones.members, minlength=m)
+        constrained = (problem.row_lower > -np.inf) | (problem.row_upper < np.inf)
+        constrained[quadratic.rows] = True
+        _require(np.all(uses + constrained <= 1), "a row in a cone can have no bound, quadratic part or second cone")
 
 
 def _check_range(name: str, what: str, indices: Indices, least: int, count: int) -> None:
-    _require(np.all((least <= indices) & (indices < count)), f"{name} names a {what} outside 0 to {count - 1}")
+    if len(indices) and not least <= indices.min() <= indices.max() < count:
+        raise InputError(f"{name} names a {what} outside 0 to {count - 1}")
+
+
+def _check_distinct_members(cones: Cones) -> None:
+    if np.bincount(cones.members).max() > 1:
+        pairs = np.repeat(np.arange(len(cones)), cones.sizes) << 32 | cones.members
+        _require(len(np.unique(pairs)) == len(pairs), "a cone names a variable twice; state it over rows instead")
 
 
 def _check_sizes(cones: Cones) -> None:

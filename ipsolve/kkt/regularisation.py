@@ -1,10 +1,11 @@
 """How much to add to the diagonal of the Newton matrix.
 
-Too little, and small pivots magnify rounding; too much, and the wrong system is solved. The error of a solve tells
-which is the case, as the part that the regularisation causes is known exactly: it is the shift times du.
+Too little, and small pivots magnify rounding; too much, and the wrong system is solved. A solve tells which is the
+case, as the error that the regularisation causes is known exactly: it is the shift times du.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,24 +15,38 @@ from ipsolve.standard_form import StandardForm
 
 LEAST, MOST = 1e-20, 1e-5
 LARGEST_CHANGE = 1e3
+HARMLESS = 0.01  # A solve with this relative error gains two digits at each step of refinement.
 PREFERENCE = 10.0  # Refinement removes rounding error faster than bias, so it is allowed this much more of it.
 
 
-def rebalanced(
-    form: StandardForm, current: Regularisation, du: Vector, weights: Vector, weighted_error: Vector
-) -> Regularisation:
+class Probe(NamedTuple):
+    """One solve. Its right-hand side, and the true matrix times its solution du, are multiplied by the weights."""
+
+    weights: Vector
+    rhs: Vector
+    du: Vector
+    product: Vector
+
+
+def rebalanced(form: StandardForm, current: Regularisation, probe: Probe) -> Regularisation:
     """Move each shift to where its bias, which grows with it, meets the rounding error, which falls with it."""
-    on_x = np.arange(form.size) < form.x_count
-    kinds = (form.weak & on_x, form.weak & ~on_x, ~form.weak)
-    shifts = (current.free, current.equality, current.covered)
-    bias = np.select(kinds, shifts) * du * weights
-    rounding = max(np.abs(weighted_error + bias).max(), 0.1)
-    np.abs(bias, out=bias)
-    changed = []
-    for kind, shift in zip(kinds, shifts, strict=True):
-        own = bias.max(where=kind, initial=0.0)
-        factor = math.sqrt(rounding / (PREFERENCE * own)) if 0 < own < math.inf and rounding < math.inf else 1.0
-        if rounding <= 1:
-            factor = min(factor, 1.0) ** 2
-        changed.append(min(max(shift * min(max(factor, 1 / LARGEST_CHANGE), LARGEST_CHANGE), LEAST), MOST))
-    return Regularisation(*changed)
+    n, weighted = form.x_count, probe.weights * probe.du
+    free, equality, covered = weighted[:n] * form.weak[:n], weighted[n:] * form.weak[n:], weighted * ~form.weak
+    error = probe.product - probe.rhs + current.covered * covered
+    error[:n] += current.free * free
+    error[n:] += current.equality * equality
+    rounding = _norm(error)
+    if not math.isfinite(rounding):
+        return current.times(LARGEST_CHANGE)
+    largest_rise = LARGEST_CHANGE if rounding > HARMLESS * _norm(probe.rhs) else 1.0
+
+    def balanced(shift: float, du: Vector) -> float:
+        bias = shift * _norm(du)
+        factor = math.sqrt(rounding / (PREFERENCE * bias)) if bias > 0 else 1.0
+        return min(max(shift * min(max(factor, 1 / LARGEST_CHANGE), largest_rise), LEAST), MOST)
+
+    return Regularisation(balanced(current.free, free), balanced(current.equality, equality), balanced(current.covered, covered))
+
+
+def _norm(v: Vector) -> float:
+    return math.sqrt(v @ v)

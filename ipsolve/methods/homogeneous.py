@@ -19,25 +19,29 @@ from ipsolve.standard_form import Iterate
 
 
 class EmbeddedSystem:
-    """The Newton system with the row and column of τ."""
+    """The Newton system with the row and column of τ.
+
+    That row is the linearised gap. It is written through the identity gap = s'z + (residuals)'(point), as then an
+    inexact solve disturbs it by the residuals' size and not by the point's.
+    """
 
     def __init__(self, newton: NewtonSystem) -> None:
-        self.newton, point, residuals = newton, newton.point, newton.residuals
-        self.gap = residuals.primal_objective - residuals.dual_objective
+        self.newton, point = newton, newton.point
+        self.products = newton.residuals.complementarity + point.kappa
         response = newton.solve(-2 * point.z, 1.0)
         self.along_tau = replace(point.plus(1.0, response), tau=1.0, kappa=-point.kappa)
-        self.pivot = self._change_of_gap(response) + self.gap - point.kappa
+        self.pivot = self._against_residuals(response) - self.products
 
     def solve(self, r: Vector, r_kappa: float, share: float) -> Iterate:
         """With dκ + κ dτ = r_kappa as the last of the linearised complementarity conditions."""
         direction = self.newton.solve(r, share)
         direction.kappa = r_kappa
-        unmet = share * (self.gap + self.newton.point.kappa) + r_kappa + self._change_of_gap(direction)
+        unmet = share * self.products + self.newton.point.s @ r + r_kappa + self._against_residuals(direction)
         return direction.plus(-unmet / self.pivot if self.pivot < 0 else 0.0, self.along_tau)
 
-    def _change_of_gap(self, direction: Iterate) -> float:
-        form, curvature = self.newton.form, self.newton.residuals.curvature
-        return float(form.g @ direction.u + form.h @ direction.z + 2 * (curvature @ direction.u[: form.x_count]))
+    def _against_residuals(self, direction: Iterate) -> float:
+        residuals = self.newton.residuals
+        return float(residuals.equations @ direction.u + residuals.slacks @ direction.z)
 
 
 class HomogeneousMethod(PathFollower):

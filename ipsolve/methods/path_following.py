@@ -23,7 +23,6 @@ STRENGTHEN = 100.0  # multiplies the regularisation after a factorisation has fa
 MOST_STRENGTHENINGS = 3
 MOST_FACTORISATIONS = 2
 BEARABLE_ERROR = 20.0
-ADAPT = True
 
 # Gondzio's correctors aim at a step this much longer, with the products within this factor of their target, and
 # go on while they achieve this share of the aim.
@@ -100,9 +99,9 @@ class PathFollower(ABC):
             self._n = newton  # DEBUG
             step = self.step(newton)
             attempts.append((newton.worst_error, self.regularisation, step))
-            if newton.first_miss is not None and ADAPT:
-                self.regularisation = rebalanced(self.form, self.regularisation, *newton.first_miss)
-            if newton.worst_error <= BEARABLE_ERROR or not ADAPT:
+            if newton.probe is not None:
+                self.regularisation = rebalanced(self.form, self.regularisation, newton.probe)
+            if newton.worst_error <= BEARABLE_ERROR:
                 return step
         _, self.regularisation, step = min(attempts, key=lambda attempt: attempt[0])
         return step

@@ -17,7 +17,7 @@ LAST_PATIENCE = 20  # or before the last one gives up,
 SHORT_PATIENCE = 3  # or before a point that is good enough for the checker is settled for
 FIRST_RAY_OFFER = 1e-5  # The checker judges a ray entry by entry, so it may accept one that still looks rough here.
 RAY_GAIN = 5.0  # It is asked again when the ray is this much better.
-SUSPICIOUS_RAY = 1e-2  # After a few iterates this near a ray, the next method is the one for certificates.
+SUSPICIOUS_RAY = 1e-4  # After a few iterates this near a ray, the next method is the one for certificates.
 MOST_SUSPICIONS = 8
 MOST_REJECTIONS = 4  # Each further iteration gains digits; if these did not satisfy the checker, none will.
 

@@ -70,6 +70,10 @@ class StandardForm:
         weak[self.B.picked] = weak[self.B.unknowns] = weak[self.M.P.indices] = False
         return weak
 
+    @cached_property
+    def no_slack(self) -> Vector:
+        return np.zeros(self.cone.size)
+
     def objective(self, scaled: float) -> float:
         return self.objective_scale * scaled + self.constant
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from ipsolve.arrays import Indices, Mask, Sparse, as_indices, as_sparse
+from ipsolve.arrays import Indices, Mask, Sparse, as_indices, as_sparse, trusted_matrix
 from ipsolve.constraints import CONSTANT, Cones, MatrixBlocks
 from ipsolve.point import Point
 from ipsolve.problem import Problem
@@ -20,13 +20,11 @@ def with_slacks(problem: Problem, rows: Mask) -> Problem:
     count, A, n = len(chosen), problem.A, problem.variable_count
     if not count:
         return problem
-    widened = Sparse(
-        (
-            np.concatenate((A.data, np.full(count, -1.0))),
-            np.concatenate((A.indices, chosen)),
-            np.concatenate((A.indptr, np.arange(A.nnz + 1, A.nnz + count + 1, dtype=np.int32))),
-        ),
-        shape=(problem.row_count, n + count),
+    widened = trusted_matrix(
+        np.concatenate((A.data, np.full(count, -1.0))),
+        np.concatenate((A.indices, chosen)),
+        np.concatenate((A.indptr, np.arange(A.nnz + 1, A.nnz + count + 1, dtype=np.int32))),
+        problem.row_count,
     )
     problem = _with_variables(problem, widened, problem.row_lower[chosen], problem.row_upper[chosen]).changed(
         row_lower=np.where(rows, 0.0, problem.row_lower), row_upper=np.where(rows, 0.0, problem.row_upper)
@@ -98,7 +96,7 @@ def _with_variables(problem: Problem, A: Sparse, lower: np.ndarray, upper: np.nd
     starts = np.concatenate((P.indptr, np.full(count, P.nnz, np.int32)))
     return problem.changed(
         A=A,
-        P=Sparse((P.data, P.indices, starts), shape=(A.shape[1], A.shape[1])),
+        P=trusted_matrix(P.data, P.indices, starts, A.shape[1]),
         c=np.concatenate((problem.c, np.zeros(count))),
         lower=np.concatenate((problem.lower, lower)),
         upper=np.concatenate((problem.upper, upper)),
