@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import to_rgb
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import NDArray
 
 from ipsolve.arrays import Matrix, Vector
@@ -22,10 +22,12 @@ Curves = Mapping[str, tuple[Vector, Vector]]
 
 
 def plottable(curves: Curves, logarithmic: bool) -> Curves:
-    """Only the points that an axis can show, and only the curves that have any."""
+    """Only the points that an axis can show, or nothing if there are none. An empty curve keeps its colour."""
     least = 1 / LARGEST_VALUE if logarithmic else -LARGEST_VALUE
     shown = {name: (y > least) & (y < LARGEST_VALUE) & np.isfinite(x) for name, (x, y) in curves.items()}
-    return {name: (x[shown[name]], y[shown[name]]) for name, (x, y) in curves.items() if shown[name].any()}
+    if not any(points.any() for points in shown.values()):
+        return {}
+    return {name: (x[shown[name]], y[shown[name]]) for name, (x, y) in curves.items()}
 
 
 @chart
@@ -36,7 +38,7 @@ def lines(axes: Axes, curves: Curves, x_label: str, logarithmic: bool) -> None:
     if logarithmic:
         axes.set_yscale("log")
         _label_powers(axes.yaxis)
-    ends = sorted(x[-1] for x, _ in curves.values())
+    ends = sorted(x[-1] for x, _ in curves.values() if len(x))
     if ends[-1] > 20 * ends[0] > 0:  # On an even scale the quickest curve would be a vertical line.
         axes.set_xscale("log", nonpositive="mask")
         _label_powers(axes.xaxis)
@@ -65,10 +67,9 @@ def sparsity(axes: Axes, i: NDArray, j: NDArray, shape: tuple[int, int], labels:
 @chart
 def plane(axes: Axes, region: Region, paths: Mapping[str, Matrix], answer: Vector | None, names: Sequence[str]) -> None:
     if len(region.outline):
-        axes.fill(*region.outline.T, facecolor=(COLORS[0], 0.18), edgecolor=(COLORS[0], 0.7), label="feasible")
+        axes.fill(*region.outline.T, facecolor=(INK, 0.1), edgecolor=(INK, 0.6))
     if np.ptp(region.objective) > 0:
         axes.contour(*region.grid, region.objective, 8, colors=INK, alpha=0.25, linewidths=0.6, linestyles="dashed")
-    axes.plot([], [])  # The first colour is the region's.
     for name, path in paths.items():
         _trace(axes, path, name)
     if answer is not None:
@@ -98,13 +99,15 @@ def histogram(axes: Axes, iterations: Vector) -> None:
 
 
 def _trace(axes: Axes, points: Matrix, name: str) -> None:
-    axes.plot(*_thinned(points).T, marker="o" if len(points) <= MOST_MARKERS else "", label=name)
+    axes.plot(*_thinned(points).T, marker="o" if len(points) <= MOST_MARKERS else "", label=name if len(points) else "")
 
 
 def _thinned(points: Matrix) -> Matrix:
     """Evenly spread, with the first points in full, since a logarithmic axis gives them the most room."""
+    if len(points) <= MOST_POINTS:
+        return points
     spread = np.linspace(0, len(points) - 1, MOST_POINTS).round().astype(int)
-    return points[np.union1d(spread, np.arange(min(len(points), MOST_MARKERS)))]
+    return points[np.union1d(spread, np.arange(MOST_MARKERS))]
 
 
 def _label_powers(axis: Axis) -> None:
@@ -115,3 +118,5 @@ def _label_powers(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
     if high < 10 * low:  # There may be no power of ten to label.
         axis.set_major_locator(MaxNLocator(4))
+    elif high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))

@@ -111,8 +111,8 @@ def _progress(result: Result) -> Iterator[Figure]:
     yield from _lines("Objective", curves("primal_objective", "dual_objective"), logarithmic=False)
     yield from _lines("Step length", curves("step"), logarithmic=False)
     logged = dict.fromkeys(key for record in result.log for key in record)
-    own = [key for key in logged if key not in (*COLUMNS, "x1", "x2")]
-    yield from _lines("The method's own quantities", curves(*own), note="Only positive values are shown.")
+    own = [key for key in logged if key not in (*COLUMNS, "x1", "x2") and np.diff(_series(result, key)).any()]
+    yield from _lines("The method's own quantities", curves(*own), note="Those that change, where they are positive.")
 
 
 def _lines(
@@ -125,9 +125,9 @@ def _lines(
 def _plane(problem: Problem, results: Mapping[str, Result]) -> Iterator[Figure]:
     if not is_planar(problem):
         return
-    paths = {name: path for name, result in results.items() if len(path := _path(result))}
+    paths = {name: _path(result) for name, result in results.items()}
     answer = next((result.x for result in results.values() if result.status == Status.OPTIMAL), None)
-    region = region_of(problem, np.vstack([np.empty((0, 2)), *paths.values()]), answer)
+    region = region_of(problem, np.vstack(list(paths.values())), answer)
     names = [printable(name)[:LONGEST_LABEL] for name in problem.variable_names]
     note = "Dashed lines are levels of the objective." if len(region.outline) else "No feasible area was found in view."
     yield Figure("Feasible region", charts.plane(region, paths, answer, names), note)
@@ -182,7 +182,9 @@ def _tone(status: str) -> str:
 
 
 def _number(value: float | None, style: str = ".8g") -> str:
-    return format(value + 0, style) if isinstance(value, Real) and not math.isnan(value) else "–"
+    if not isinstance(value, Real) or math.isnan(value):
+        return "–"
+    return "0" if value == 0 else format(value, style)
 
 
 def _as_text(value: object) -> object:

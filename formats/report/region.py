@@ -37,7 +37,7 @@ def region_of(problem: Problem, iterates: Matrix, answer: Vector | None) -> Regi
     center = np.zeros(2) if answer is None else answer
     near = np.abs(iterates - center).max(axis=1, initial=0) <= FARTHEST_START * (1 + np.abs(center).max())
     landmarks = np.vstack([iterates[near], center])
-    wide = _view_around(landmarks, margin=3.0)
+    wide = _view_around(landmarks, margin=8.0 if problem.is_polyhedral else 3.0)  # A curved one is found by chance.
     corners = _outline(problem, wide, ROUGH_RAYS)
     inner = np.all(np.abs(corners - wide.mean(axis=0)) < 0.49 * (wide[1] - wide[0]), axis=1)
     view = _view_around(np.vstack([landmarks, corners[inner]]), margin=0.1 if inner.all() and len(inner) else 0.25)

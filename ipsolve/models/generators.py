@@ -131,7 +131,7 @@ def center(rng: Generator, size: int = 20) -> Problem:
 @_listed
 def matrix_center(rng: Generator, size: int = 6, *, variables: int = 5) -> Problem:
     """The analytic centre of a matrix inequality of order SIZE."""
-    return separable.matrix_center(np.eye(size), _traceless(rng, variables, size)).problem
+    return separable.matrix_center(np.diag(rng.uniform(0.2, 2, size)), _traceless(rng, variables, size)).problem
 
 
 @_listed
