@@ -61,6 +61,11 @@ cdef class Layout:
         self.place_blocks(first, heights)
         self.trace_rows(i, j, first, heights, poll)
         self.list_updates()
+        self.find_runs(heights)
+        cdef const int[::1] node = order
+        cdef int64_t p
+        for p in range(self.rows.shape[0]):
+            self.rows[p] = node[self.rows[p]]
         cdef int panel
         for panel in range(self.panel_count):
             self.work += self.work_of(panel)
@@ -82,7 +87,7 @@ cdef class Layout:
             self.stored += <int64_t>width * height
             rows += height
         self.diagonal[self.size] = self.stored
-        self.rows, self.targets = np.empty(rows + 1, np.int32), np.empty(targets + 1, np.uint32)
+        self.rows, self.targets = np.zeros(rows, np.int32), np.empty(targets + 1, np.uint32)
         return 0
 
     cdef int trace_rows(self, const int[::1] i, const int[::1] j, const int[::1] first, const int[::1] heights, poll) except -1:
@@ -135,6 +140,17 @@ cdef class Layout:
                 poll()
         for block in range(self.panel_count):
             self.panels[block].height = traces[self.scalars + block].found
+        return 0
+
+    cdef int find_runs(self, const int[::1] heights) except -1:
+        cdef int k, count = 0
+        for k in range(self.scalars):
+            count += k == 0 or heights[k] != heights[k - 1]
+        self.runs, count = np.zeros((count, 2), np.int32), 0
+        for k in range(self.scalars):
+            count += k == 0 or heights[k] != heights[k - 1]
+            self.runs[count - 1, 0] += 1
+            self.runs[count - 1, 1] = heights[k] - 1
         return 0
 
     cdef int list_updates(self) except -1:

@@ -5,7 +5,6 @@ from ipsolve.linalg._layout import Layout
 
 class Factor:
     values: Vector
-    pivots: Vector
     repaired: int
     finite: bool
     def __init__(self, layout: Layout, signs: Vector) -> None: ...

@@ -15,11 +15,22 @@ from ipsolve.linalg._layout cimport Layout, Panel, Update
 
 import numpy as np
 
-cdef extern from "dense.h" nogil:
-    enum: OVERREAD
-    void scale_rows(int n, int k, const double* a, Py_ssize_t lda, const double* d, double* w, double* sizes)
+cdef extern from "elimination.h" nogil:
+    enum: OVERRUN
+    int eliminate_run(
+        int length, int columns, double* l, Py_ssize_t start, const int* rows, const uint32_t* targets,
+        const double* signs, double* terms, double lost,
+    )
+    void scale_rows(
+        int n, int k, const double* a, Py_ssize_t lda, const double* d, double* w, Py_ssize_t ldw, const int* rows,
+        double* terms,
+    )
     void subtract_product(
-        int m, int n, int k, const double* a, Py_ssize_t lda, const double* w, const int* slots, double* c, Py_ssize_t ldc
+        int m, int n, int k, const double* a, Py_ssize_t lda, const double* w, Py_ssize_t ldw, const int* slots,
+        double* c, Py_ssize_t ldc,
+    )
+    void subtract_scattered(
+        int m, int n, int above, const double* product, const int* rows, const int* columns, double* c, Py_ssize_t ldc
     )
     void finish_column(int m, int k, const double* a, Py_ssize_t lda, const double* w, double inverse, double* column)
 
@@ -32,7 +43,6 @@ cdef extern from "flags.h" nogil:
 cdef enum:
     NARROW = 8  # A panel this narrow is factored column by column.
     PRODUCT_ENTRIES = 49152  # A product is formed in pieces of this size, which stay in the cache until they are scattered.
-    LONGEST_SCALAR = 256
 
 cdef double LOST_PIVOT = 1e-15  # A pivot this small beside the terms that formed it is rounding error.
 cdef double REPAIRED_PIVOT = 1e-8  # What replaces it, relative to those terms.
@@ -51,21 +61,23 @@ def tune(**k):
 
 @cython.final
 cdef class Factor:
-    """The unit triangle L, in `values`, and the diagonal D, in `pivots`."""
+    """`values` holds the unit triangle L, with the inverse of D on its diagonal."""
 
     cdef Layout layout
-    cdef readonly object values, pivots
-    cdef double[::1] l, d, signs
-    cdef double[::1] terms  # For each pivot, the sum of the magnitudes of what has been added to it.
+    cdef readonly object values
+    cdef double[::1] l
+    cdef double[::1] d  # The pivots of the panels, by column.
+    cdef const double[::1] signs
+    cdef double[::1] terms  # For each node's pivot, the sum of the magnitudes of what has been added to it.
     cdef const int[::1] order
     cdef int[::1] finished
     cdef int next_task, abandoned, repairs, not_finite
 
     def __init__(self, Layout layout, signs):
         self.layout, self.order = layout, layout.order
-        self.l = self.values = np.zeros(layout.stored + OVERREAD)
-        self.d = self.pivots = np.empty(layout.size)
-        self.signs, self.terms = signs[layout.order], np.empty(layout.size)
+        self.l = self.values = np.zeros(layout.stored + OVERRUN)
+        self.d = np.empty(layout.size)
+        self.signs, self.terms = signs, np.empty(layout.size)
         self.finished = np.empty(layout.panel_count, np.int32)
 
     @property
@@ -98,36 +110,36 @@ cdef class Factor:
             l[self.layout.positions[k]] += entries[k]
         for k in range(shift.shape[0]):
             l[self.layout.diagonal[k]] += shift[self.order[k]]
-            self.terms[k] = fabs(l[self.layout.diagonal[k]])
+            self.terms[self.order[k]] = fabs(l[self.layout.diagonal[k]])
 
-    cdef inline double settle_pivot(self, int k, double pivot, double terms) noexcept nogil:
-        """Record pivot k, repaired if it has the wrong sign or is lost in cancellation."""
-        if not pivot * self.signs[k] > LOST_PIVOT * terms:
-            if not isfinite(pivot + terms):
-                raise_flag(&self.not_finite)
-            take_ticket(&self.repairs)
-            pivot = self.signs[k] * max(fabs(pivot), REPAIRED_PIVOT * terms, EMPTY_PIVOT)
-        self.d[k] = pivot
-        return pivot
+    cdef inline double settled(self, int node, double pivot, double terms) noexcept nogil:
+        """The pivot, repaired if it has the wrong sign or is lost in cancellation."""
+        if pivot * self.signs[node] > LOST_PIVOT * terms:
+            return pivot
+        if not isfinite(pivot + terms):
+            raise_flag(&self.not_finite)
+            return self.signs[node]
+        take_ticket(&self.repairs)
+        return self.signs[node] * max(fabs(pivot), REPAIRED_PIVOT * terms, EMPTY_PIVOT)
 
     cdef void eliminate_scalars(self) noexcept nogil:
-        cdef double* l = &self.l[0]
-        cdef const uint32_t* starts = &self.layout.diagonal[0]
-        cdef const uint32_t* target = &self.layout.targets[0]
-        cdef const int* rows
-        cdef double* column
-        cdef double inverse, entry
-        cdef int k, a, b
-        for k in range(self.layout.scalars):
-            inverse = 1 / self.settle_pivot(k, l[starts[k]], self.terms[k])
-            column, rows = l + starts[k] + 1, &self.layout.rows[starts[k] + 1]
-            for b in range(<int>(starts[k + 1] - starts[k] - 1)):
-                entry = column[b]
-                column[b] = entry * inverse
-                self.terms[rows[b]] += fabs(entry * column[b])
-                for a in range(b + 1):
-                    l[target[a]] -= entry * column[a]
-                target += b + 1
+        cdef const uint32_t* targets = &self.layout.targets[0]
+        cdef Py_ssize_t start = 0, done
+        cdef int run, columns, length, node
+        for run in range(self.layout.runs.shape[0]):
+            columns, length = self.layout.runs[run, 0], self.layout.runs[run, 1]
+            while True:
+                done = eliminate_run(
+                    length, columns, &self.l[0], start, &self.layout.rows[0], targets, &self.signs[0], &self.terms[0],
+                    LOST_PIVOT,
+                )
+                start += done * (length + 1)
+                targets += done * (length * (length + 1) // 2)
+                columns -= done
+                if columns == 0:
+                    break
+                node = self.layout.rows[start]
+                self.l[start], self.terms[node] = self.settled(node, self.l[start], self.terms[node]), 0
 
 
 @cython.final
@@ -137,7 +149,7 @@ cdef class Worker:
     cdef Factor factor
     cdef Layout layout
     cdef int[::1] slot_of_row, slots, consecutive
-    cdef double[::1] scaled, sizes, product
+    cdef double[::1] scaled, product
     cdef double flops
 
     def __init__(self, Factor factor):
@@ -145,7 +157,7 @@ cdef class Worker:
         self.factor, self.layout = factor, layout
         self.slot_of_row, self.slots = np.empty(layout.size, np.int32), np.empty(layout.tallest, np.int32)
         self.consecutive = np.arange(layout.tallest, dtype=np.int32)
-        self.scaled, self.sizes = np.zeros(layout.widest * layout.widest + OVERREAD), np.empty(layout.widest)
+        self.scaled = np.zeros(layout.widest * (layout.widest + OVERRUN))
         self.product = np.empty(min(PRODUCT_ENTRIES, <int64_t>layout.tallest * layout.widest))
 
     def run(self, const int[::1] task_starts, const int[::1] panels, poll):
@@ -186,61 +198,52 @@ cdef class Worker:
             slots[i] = self.slot_of_row[rows[i]]
         self.subtract(
             height, update.count, source.width, &self.factor.l[source.values + update.offset], source.stride,
-            source.first, slots, &self.factor.l[target.values], target.stride, target.first,
+            source.first, rows, slots, &self.factor.l[target.values], target.stride,
         )
 
     cdef void subtract(
-        self, int m, int n, int k, double* a, int lda, int a_first, const int* slots, double* c, int ldc, int c_first
+        self, int m, int n, int k, double* a, int lda, int first, const int* rows, const int* slots, double* c, int ldc
     ) noexcept nogil:
-        """c[slots, slots[:n]] -= a D a[:n]' in the lower triangle. The firsts number the first columns of a and c."""
+        """c[slots, slots[:n]] -= a D a[:n]' in the lower triangle. a starts at column `first`, and has these rows."""
         cdef double* w = &self.scaled[0]
-        cdef int j
+        cdef int ldw = (n + OVERRUN - 1) // OVERRUN * OVERRUN, top = 0, height, width
         self.flops += 2.0 * m * n * (k + NARROW)
-        scale_rows(n, k, a, lda, &self.factor.d[a_first], w, &self.sizes[0])
-        for j in range(n):
-            self.factor.terms[c_first + slots[j]] += self.sizes[j]
+        scale_rows(n, k, a, lda, &self.factor.d[first], w, ldw, rows, &self.factor.terms[0])
         if k < BLAS_DEPTH or <double>m * n * k < BLAS_WORK:
-            subtract_product(m, n, k, a, lda, w, slots, c, ldc)
+            subtract_product(m, n, k, a, lda, w, ldw, slots, c, ldc)
         elif slots[m - 1] - slots[0] == m - 1:
-            multiply(m, n, k, -1, a, lda, w, n, 1, c + slots[0] * (ldc + <int64_t>1), ldc)
+            multiply(m, n, k, -1, a, lda, w, ldw, 1, c + slots[0] * (ldc + <int64_t>1), ldc)
         else:
-            self.subtract_in_pieces(m, n, k, a, lda, slots, c, ldc)
-
-    cdef void subtract_in_pieces(self, int m, int n, int k, double* a, int lda, const int* slots, double* c, int ldc) noexcept nogil:
-        cdef int top = 0, height, width, i, j
-        cdef double* column
-        cdef double* product
-        while top < m:
-            height = min(m - top, PRODUCT_ENTRIES // n & ~15)
-            width = min(n, top + height)
-            multiply(height, width, k, 1, a + top, lda, &self.scaled[0], n, 0, &self.product[0], height)
-            for j in range(width):
-                column, product = c + slots[j] * <int64_t>ldc, &self.product[j * height] - top
-                for i in range(max(top, j), top + height):
-                    column[slots[i]] -= product[i]
-            top += height
+            while top < m:
+                height = min(m - top, PRODUCT_ENTRIES // n & ~15)
+                width = min(n, top + height)
+                multiply(height, width, k, 1, a + top, lda, w, ldw, 0, &self.product[0], height)
+                subtract_scattered(height, width, top, &self.product[0], slots + top, slots, c, ldc)
+                top += height
 
     cdef void factor_trapezoid(self, double* a, int lda, int m, int n, int first) noexcept nogil:
         """Factor an m by n panel by halves, so that nearly all the work is in products."""
         cdef int half = (n // 2 + NARROW - 1) // NARROW * NARROW, j, p
         cdef double* corner = a + half * (lda + <int64_t>1)
         cdef double w[NARROW]
+        cdef const int* nodes = &self.factor.order[first]
         cdef double pivot, terms, term
         if n > NARROW:
             self.factor_trapezoid(a, lda, m, half, first)
-            self.subtract(m - half, n - half, half, a + half, lda, first, &self.consecutive[0], corner, lda, first + half)
+            self.subtract(m - half, n - half, half, a + half, lda, first, nodes + half, &self.consecutive[0], corner, lda)
             self.factor_trapezoid(corner, lda, m - half, n - half, first + half)
             return
         for j in range(n):
             corner = a + j * (lda + 1)
-            pivot, terms = corner[0], self.factor.terms[first + j]
+            pivot, terms = corner[0], self.factor.terms[nodes[j]]
             for p in range(j):
                 w[p] = a[p * lda + j] * self.factor.d[first + p]
                 term = w[p] * a[p * lda + j]
                 pivot -= term
                 terms += fabs(term)
-            pivot = self.factor.settle_pivot(first + j, pivot, terms)
-            finish_column(m - j - 1, j, a + j + 1, lda, w, 1 / pivot, corner + 1)
+            pivot = self.factor.d[first + j] = self.factor.settled(nodes[j], pivot, terms)
+            corner[0] = 1 / pivot
+            finish_column(m - j - 1, j, a + j + 1, lda, w, corner[0], corner + 1)
 
 
 cdef inline void multiply(

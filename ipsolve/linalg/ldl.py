@@ -37,9 +37,9 @@ class SparseLdl:
         if values > MOST_VALUES:
             raise TooLarge(f"the sparse factor needs about {8e-9 * values:,.0f} GB, and at most 34 GB can be indexed")
         self._layout = Layout(i, j, plan.order[columns], supernodes.scalars, first, heights, poll)
-        self._factor = Factor(self._layout, signs)
+        self._factor = Factor(self._layout, signs.copy())
         self._schedule = Schedule(self._layout, self._factor, threads)
-        self._substitution = Substitution(self._layout, self._factor.values, self._factor.pivots)
+        self._substitution = Substitution(self._layout, self._factor.values)
         self._poll = poll
         self.flops, self.nonzeros = supernodes.flops, int(supernodes.nonzeros)
         self.factor_cost, self.solve_cost = supernodes.factor_cost + 2e-6, supernodes.solve_cost + 1e-6
@@ -55,14 +55,17 @@ class SparseLdl:
 
     def solve(self, rhs: Vector | Matrix) -> None:
         """Overwrite a right-hand side, or each row of a matrix of them, with the solution."""
-        self._substitution.solve(rhs[None] if rhs.ndim == 1 else rhs)
+        for row in (rhs,) if rhs.ndim == 1 else rhs:
+            self._substitution.solve(row)
 
     def factors(self) -> tuple[Sparse, Vector, Indices]:
         """The unit triangle L, the pivots d and the order p of the last factorisation: K[p][:, p] = L diag(d) L'."""
         value_starts, row_starts, lengths, rows = self._layout.columns()
         starts, size = starts_of(lengths), len(lengths)
         values = self._factor.values[runs(value_starts, lengths)]
+        pivots = 1 / values[starts[:-1]]
         values[starts[:-1]] = 1.0
-        triangle = Sparse((values, rows[runs(row_starts, lengths)], starts), shape=(size, size))
+        places = as_indices(np.argsort(self._layout.order))[rows[runs(row_starts, lengths)]]
+        triangle = Sparse((values, places, starts), shape=(size, size))
         triangle.eliminate_zeros()
-        return triangle, self._factor.pivots.copy(), self._layout.order.copy()
+        return triangle, pivots, self._layout.order.copy()
