@@ -156,7 +156,7 @@ def _with_extras(run: Run, result: Result) -> Result:
             from ipsolve.explain import explain
 
             with run.phase("explanation"):
-                return explain(replace(result, seconds={"solve": run.seconds}), run.options)
+                return explain(result, replace(run.options, time_limit=run.seconds_left))
     except (TimeUp, MemoryError, KeyboardInterrupt) as stop:
         cause = {TimeUp: "the time limit", KeyboardInterrupt: "an interruption"}.get(type(stop), "lack of memory")
         task = "the search for a vertex" if result.status is Status.OPTIMAL else "the explanation"

@@ -1,7 +1,7 @@
 """What a solve returns."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ipsolve.arrays import Matrix, Vector
 from ipsolve.options import Record
@@ -10,7 +10,8 @@ from ipsolve.problem import Problem
 from ipsolve.status import Status
 
 if TYPE_CHECKING:
-    Basis = Explanation = Any
+    from ipsolve.explain import Explanation
+    from ipsolve.vertex.basis import Basis
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,10 @@ class Run:
     def seconds(self) -> float:
         return time.perf_counter() - self._started
 
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.options.time_limit is None else max(self.options.time_limit - self.seconds, 0.0)
+
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
         start = self.seconds
