@@ -3,6 +3,7 @@
 include "_scanning.pxi"
 include "_names.pxi"
 include "_algebraic.pxi"
+include "_mps_fields.pxi"
 
 cdef enum Section:
     NAME, OBJSENSE, OBJNAME, ROWS, COLUMNS, RHS, RANGES, BOUNDS, QUADOBJ, QMATRIX, QSECTION, QCMATRIX, CSECTION
@@ -15,12 +16,6 @@ cdef dict SECTIONS = {
     **dict.fromkeys(b"SOS SETS INDICATORS GENCONS PWLOBJ PWLCON PWLNAM USERCUTS".split(), UNSUPPORTED),
 }
 
-cdef enum:
-    MOST_FIELDS = 6  # one more than any line has
-    FIXED_FIELDS = 6
-
-cdef int[FIXED_FIELDS + 1] FIXED_STARTS = [1, 4, 14, 24, 39, 49, 61]
-
 cdef struct Row:  # A value that the file does not give is NaN.
     double rhs
     double range
@@ -31,20 +26,8 @@ cdef struct Row:  # A value that the file does not give is NaN.
 ROW = np.dtype([("rhs", "f8"), ("range", "f8"), ("place", "i8"), ("kind", "i4"), ("last_column", "i4")])
 
 
-cdef inline Word trimmed(Cursor start, Cursor end) noexcept:
-    while start < end and is_blank(start[0]):
-        start += 1
-    while start < end and is_blank((end - 1)[0]):
-        end -= 1
-    return between(start, end)
-
-
-cdef inline bint may_open_comment(Word word) noexcept:
-    return word.size > 0 and (word.start[0] == c'$' or word.start[0] == c'*')
-
-
 @cython.final
-cdef class MpsScanner(ModelScanner):
+cdef class MpsScanner(MpsFields):
     cdef readonly object terms, rows, members, maximize, objective_name
     cdef readonly bytes name
     cdef readonly list cones
@@ -52,9 +35,6 @@ cdef class MpsScanner(ModelScanner):
     cdef bint fixed, marked, seen_rows
     cdef Section section
     cdef Word header
-    cdef Cursor line, line_end
-    cdef Word[MOST_FIELDS] fields
-    cdef int count  # of fields
     cdef int current_column, quadratic_row
     cdef dict first_sets  # by section, the name of the set that counts
     cdef Word current_set
@@ -85,95 +65,19 @@ cdef class MpsScanner(ModelScanner):
             return self.read_comment()
         if is_blank(self.line[0]):
             if self.fixed and ROWS <= self.section < UNSUPPORTED:
-                self.split_by_position()
+                self.split_by_position(0 if self.section == ROWS or self.section == BOUNDS else 1)
         elif self.read_header():
             return 0
         elif self.section != ENDATA and (self.section == NAME or self.count == 1 and ROWS <= self.section < CSECTION):
             raise self.fault(self.line, f"expected a section such as ROWS or COLUMNS, found {shown(self.fields[0])}")
         return self.read_data()
 
-    # Fields
-
-    cdef inline void split_on_blanks(self) noexcept:
-        cdef Cursor p = after_blanks(self.line)
-        cdef Cursor end
-        self.count = 0
-        while not ends_line(p[0]) and self.count < MOST_FIELDS:
-            end = end_of_word(p)
-            self.fields[self.count] = between(p, end)
-            self.count += 1
-            p = after_blanks(end)
-        self.line_end = end_of_line(p)
-
-    cdef int split_by_position(self) except -1:
-        """The fields that the free format would have, but that a name may hold blanks or be empty."""
-        cdef Py_ssize_t length = self.line_end - self.line
-        cdef int first = 0 if self.section == ROWS or self.section == BOUNDS else 1
-        cdef int k
-        cdef Cursor start, end
-        cdef Word field
-        self.count = 0
-        for k in range(FIXED_FIELDS):
-            start, end = self.line + min(FIXED_STARTS[k], length), self.line + min(FIXED_STARTS[k + 1], length)
-            field = trimmed(start, end_of_word(end) if k == FIXED_FIELDS - 1 else end)
-            if k >= 2 and may_open_comment(field) and max(self.row_names.find(field), self.column_names.find(field)) < 0:
-                break
-            if field.size and (k < first or not is_blank((start - 1)[0])):
-                raise self.fault(start, "the line fits neither the free format nor the columns of the fixed one")
-            if k >= first:
-                self.fields[k - first] = field
-                if field.size:
-                    self.count = k - first + 1
-        return 0
-
-    cdef inline void drop_comment(self, int least, Names names) noexcept:
-        """After `least` fields, a field that starts with $ or * and is not among the names opens a comment."""
-        cdef int k
-        for k in range(least, self.count):
-            if may_open_comment(self.fields[k]) and (names is None or names.find(self.fields[k]) < 0):
-                self.count = k
-                return
-
-    cdef object misshapen(self, str shape):
-        return self.fault(self.line, f"expected {shape}, found {shown(trimmed(self.line, self.line_end))}")
-
-    cdef double number(self, Word field) except? -1:
-        cdef double value = 0
-        cdef Cursor end = field.start + field.size
-        if field.size == 0:
-            raise self.fault(self.line, not_a_number(field))
-        if scan_number(field.start, True, &value) == end:
-            return value
-        if spells_infinity(between(field.start + (field.start[0] == c'-' or field.start[0] == c'+'), end)):
-            return -INFINITY if field.start[0] == c'-' else INFINITY
-        raise self.fault(self.line, not_a_number(field))
-
-    cdef inline double coefficient(self, Word field) except? -1:
-        cdef double value = self.number(field)
-        if not isfinite(value):
-            raise self.fault(self.line, f"the coefficient {shown(field)} is not finite")
-        return value
-
-    cdef inline int declared_row(self, Word name) except -1:
-        cdef int number = self.row_names.find(name)
-        if number < 0:
-            raise self.fault(self.line, f"row {shown(name)} is not declared; add it to the ROWS section")
-        return number
-
-    cdef int late_column(self, Word name) except -1:
-        cdef int known = self.columns.count, number = self.column_number(name)
-        if name.size == 0:
-            raise self.misshapen("a column's name")
-        if number == known:
-            self.warn(self.line, "a column that is not in the COLUMNS section is created")
-        return number
-
     # Headers
 
     cdef int read_comment(self) except -1:
         if not self.seen_rows and self.maximize is None and spells(self.fields[0], "*sense:maximize"):
             self.maximize = True
-            self.warn(self.line, "the comment *SENSE:Maximize is obeyed unless OBJSENSE differs; other solvers ignore it")
+            self.warn(self.line, "*SENSE:Maximize is obeyed unless OBJSENSE differs; other solvers ignore it")
         return 0
 
     cdef bint read_header(self) except -1:
@@ -266,7 +170,7 @@ cdef class MpsScanner(ModelScanner):
         if self.count >= 3 and self.is_marker():
             return self.read_marker()
         self.drop_comment(1, self.row_names)
-        if self.count != 3 and self.count != 5 and not (self.count == 1 and b"$" in self.line[:self.line_end - self.line]):
+        if self.count != 3 and self.count != 5 and not (self.count == 1 and b"$" in self.whole_line()):
             raise self.misshapen("a column, then one or two pairs of a row and a value")
         self.enter_column(self.fields[0])
         for k in range(1, self.count, 2):
@@ -280,8 +184,9 @@ cdef class MpsScanner(ModelScanner):
 
     cdef inline int enter_column(self, Word name) except -1:
         cdef int known = self.columns.count
-        if self.current_column >= 0 and (name.size == 0 or same_words(name, self.column_names.name(self.current_column))):
-            return 0
+        if self.current_column >= 0:
+            if name.size == 0 or same_words(name, self.column_names.name(self.current_column)):
+                return 0
         if name.size == 0:
             raise self.misshapen("a column's name")
         self.current_column = self.column_number(name)
@@ -295,7 +200,7 @@ cdef class MpsScanner(ModelScanner):
         return spells(self.fields[1], "'marker'") or spells(self.fields[2], "'marker'")
 
     cdef int read_marker(self) except -1:
-        words = self.line[:self.line_end - self.line].upper().split()
+        words = self.whole_line().upper().split()
         if b"'INTORG'" not in words and b"'INTEND'" not in words:
             raise self.misshapen("the marker 'INTORG' or 'INTEND' (special ordered sets are not supported)")
         self.marked = b"'INTORG'" in words
@@ -353,7 +258,9 @@ cdef class MpsScanner(ModelScanner):
             return self.set_bounds(column, NAN if upper else value, NAN if lower else value)
         if spells(kind, "bv"):
             return self.set_bounds(column, 0, 1)
-        return self.set_bounds(column, NAN if spells(kind, "pl") else -INFINITY, NAN if spells(kind, "mi") else INFINITY)
+        if spells(kind, "pl"):
+            return self.set_bounds(column, NAN, INFINITY)
+        return self.set_bounds(column, -INFINITY, NAN if spells(kind, "mi") else INFINITY)
 
     cdef bint names_a_set(self) noexcept:
         """Whether `BV a b` is a set and a column, rather than a column and a value that nobody needs."""

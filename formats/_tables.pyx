@@ -164,7 +164,7 @@ cdef class TableScanner:
     def take_cones(self, int64_t most):
         """Lines of a cone's name and size, until there are `most` or a word stands alone.
 
-        Returns the distinct names, and a record of each line.
+        Returns the distinct names, in upper case, and a record of each line.
         """
         cdef Names names = Names()
         cdef Records cones = Records(sizeof(ConeLine))
@@ -179,7 +179,7 @@ cdef class TableScanner:
             cone.name, cone.size = names.intern(name), self.whole_number()
             self.end_line("a cone and its size")
             (<ConeLine*>cones.add())[0] = cone
-        return names.lines().split(b"\n")[:names.count], cones.finished(CONE_LINE)
+        return names.lines().upper().split(b"\n")[:names.count], cones.finished(CONE_LINE)
 
 
 cdef int split_parameter(Word* name) noexcept:

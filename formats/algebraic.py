@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ipsolve.arrays import Sparse, Vector
 from ipsolve.constraints import QuadraticRows
 from ipsolve.formats.entries import sparse_matrix, summed
-from ipsolve.formats.faults import Fault, Oddities, quoted
+from ipsolve.formats.faults import ModelFault, Oddities, quoted
 from ipsolve.problem import Problem
 
 OBJECTIVE = -1
@@ -74,7 +74,7 @@ def check_bounds(problem: Problem, row_places: NDArray, column_places: NDArray, 
     violated[problem.A.indices] = False
     violated[problem.quadratic_rows.rows] = False
     if violated.any():
-        name = quoted(problem.row_names[violated.argmax()])
+        name = quoted(problem.row_names[int(violated.argmax())])
         oddities.note_all(row_places[violated], f"row {name} has no terms and excludes 0, so the problem is infeasible")
 
 
@@ -82,7 +82,9 @@ def _check_sides(what: str, lower: Vector, upper: Vector, names: Any, places: ND
     unreachable = (lower == np.inf) | (upper == -np.inf)
     if unreachable.any():
         first = unreachable.argmax()
-        raise Fault(places[first], f"{what} {quoted(names[first])} must be infinite; a value from 1e20 up is infinity")
+        raise ModelFault(
+            places[first], f"{what} {quoted(names[first])} must be infinite; a value from 1e20 up is infinity"
+        )
     crossed = lower > upper
     if crossed.any():
         first = crossed.argmax()

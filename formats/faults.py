@@ -6,12 +6,19 @@ LONGEST_QUOTE = 60
 
 
 class Fault(Exception):
-    """A reason to refuse a file. The place is None where the fault belongs to the whole model."""
+    """A reason to refuse a file. The place is None where the fault belongs to the whole model.
 
-    def __init__(self, place: Any, complaint: str) -> None:
+    `text` is what the place counts in, for a catcher that does not have it yet.
+    """
+
+    def __init__(self, place: Any, complaint: str, text: bytes = b"") -> None:
         super().__init__(complaint)
         self.place = None if place is None else int(place)
-        self.complaint = complaint
+        self.complaint, self.text = complaint, text
+
+
+class ModelFault(Fault):
+    """A fault found after every line was understood, so that no other reading of the text is worth trying."""
 
 
 class Oddities:

@@ -2,8 +2,10 @@
 
 import codecs
 import io
+import zlib
+from collections.abc import Callable
 from importlib import import_module
-from typing import IO
+from typing import IO, Any
 
 from ipsolve.formats.faults import Fault
 
@@ -11,9 +13,15 @@ LARGEST_TEXT = 8 << 30
 # Models pack 5 to 50 times smaller, and archive bombs 1,000 times or more. Small files may pack as well as they like.
 LARGEST_PACKING_RATIO = 200
 FREELY_UNPACKED = 128 << 20
-CHUNK = 1 << 20
+CHUNK, PACKED_CHUNK = 1 << 20, 1 << 16
+XZ_MEMORY = 2 << 30  # An xz header may ask for any dictionary; the tool itself makes none above 1.5 GiB.
 
-_UNPACKERS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_UNPACKERS: dict[bytes, Callable[[], Any]] = {
+    b"\x1f\x8b": lambda: zlib.decompressobj(16 + zlib.MAX_WBITS),
+    b"BZh": lambda: import_module("bz2").BZ2Decompressor(),
+    b"\xfd7zXZ\x00": lambda: import_module("lzma").LZMADecompressor(memlimit=XZ_MEMORY),
+}
+_BINARY = "this looks like binary data, not a model"
 _WIDE_ENCODINGS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -40,33 +48,49 @@ def load(file: IO[bytes]) -> bytes:
     return text
 
 
-def _read_all(file: IO[bytes], packed: IO[bytes] | None = None) -> bytes:
-    """Read to the end, within the limits. `packed` is the archive that `file` unpacks."""
-    text = io.BytesIO()
+def _read_all(file: IO[bytes]) -> bytes:
+    content = io.BytesIO()
     while chunk := file.read(CHUNK):
-        text.write(chunk)
-        if text.tell() > LARGEST_TEXT:
-            raise Fault(None, f"the text is longer than the limit of {LARGEST_TEXT >> 30} GiB")
-        if packed and text.tell() > FREELY_UNPACKED + LARGEST_PACKING_RATIO * packed.tell():
-            complaint = f"the archive unpacks to more than the limit of {LARGEST_PACKING_RATIO} times its size"
-            raise Fault(None, f"{complaint}; if it is a model, unpack it first")
-        if len(chunk) == CHUNK and not chunk.strip(b"\x00"):
-            raise Fault(None, "this looks like binary data, not a model")
-    return text.getvalue()
+        content.write(chunk)
+        _require_length(content.tell())
+        if len(chunk) == CHUNK and not chunk.lstrip(b"\x00"):  # Do not read gigabytes of a blank device.
+            raise Fault(None, _BINARY)
+    return content.getvalue()
+
+
+def _require_length(length: int) -> None:
+    if length > LARGEST_TEXT:
+        raise Fault(None, f"the text is longer than the limit of {LARGEST_TEXT >> 30} GiB")
 
 
 def _unpacked(content: bytes) -> bytes:
-    library = next((name for magic, name in _UNPACKERS.items() if content.startswith(magic)), None)
-    if library is None:
-        return content
-    packed = io.BytesIO(content)
-    try:
-        with import_module(library).open(packed) as archive:
-            return _read_all(archive, packed)
-    except (Fault, MemoryError):
-        raise
-    except Exception as error:  # Each library has errors of its own.
-        raise Fault(None, f"the archive is damaged or cut short: {error}") from None
+    """An archive may be several in a row. Its limit grows with what has been consumed, so a bomb is seen early."""
+    text, consumed = io.BytesIO(), 0
+    while magic := next((magic for magic in _UNPACKERS if content.startswith(magic, consumed)), None):
+        unpacker = _UNPACKERS[magic]()
+        while not unpacker.eof:
+            packed = content[consumed : consumed + PACKED_CHUNK]
+            consumed += len(packed)
+            _unpack_chunk(unpacker, packed, text, FREELY_UNPACKED + LARGEST_PACKING_RATIO * consumed)
+        consumed -= len(unpacker.unused_data)
+    return text.getvalue() if consumed else content
+
+
+def _unpack_chunk(unpacker: Any, packed: bytes, text: io.BytesIO, limit: int) -> None:
+    if not packed:
+        raise Fault(None, "the archive is cut short")
+    while True:
+        try:
+            written = text.write(unpacker.decompress(packed, CHUNK))
+        except (zlib.error, OSError, import_module("lzma").LZMAError) as error:
+            raise Fault(None, f"the archive is damaged: {error}") from None
+        _require_length(text.tell())
+        if text.tell() > limit:
+            complaint = f"the archive unpacks to more than the limit of {LARGEST_PACKING_RATIO} times its size"
+            raise Fault(None, f"{complaint}; if it is a model, unpack it first")
+        if written < CHUNK or unpacker.eof:
+            return
+        packed = getattr(unpacker, "unconsumed_tail", b"")  # zlib hands back what it has not used; the others keep it.
 
 
 def _narrowed(text: bytes) -> bytes:
@@ -89,6 +113,6 @@ def _require_model(text: bytes) -> None:
     if text[257:262] == b"ustar" and b"\x00" in opening:
         raise Fault(None, "this looks like a tar archive; unpack it first")
     if b"\x00" in text:
-        raise Fault(text.index(b"\x00"), "this looks like binary data, not a model")
+        raise Fault(text.index(b"\x00"), f"there is a NUL byte, so {_BINARY}", text)
     if not text or text.isspace():
         raise Fault(None, "the file is empty")

@@ -56,12 +56,14 @@ def _cones_to_quadratic_rows(draft: Draft) -> None:
     values, partners = np.ones(len(cones.members)), cones.members.copy()
     values[firsts], values[firsts[rotated] + 1] = np.where(rotated, -2, -1), 0
     partners[firsts[rotated]] = cones.members[firsts[rotated] + 1]
-    old = problem.quadratic_rows
-    new = np.repeat(rows, cones.sizes), np.maximum(cones.members, partners), np.minimum(cones.members, partners), values
-    parts = (
-        np.append(was, part[values != 0]) for was, part in zip((old.rows, old.i, old.j, old.values), new, strict=True)
+    old, kept = problem.quadratic_rows, values != 0
+    terms = QuadraticRows(
+        np.append(old.rows, np.repeat(rows, cones.sizes)[kept]),
+        np.append(old.i, np.maximum(cones.members, partners)[kept]),
+        np.append(old.j, np.minimum(cones.members, partners)[kept]),
+        np.append(old.values, values[kept]),
     )
-    draft.change(lower=lower, quadratic_rows=QuadraticRows(*parts), variable_cones=Cones())
+    draft.change(lower=lower, quadratic_rows=terms, variable_cones=Cones())
     draft.notes.append(f"the second-order cones become {len(cones)} further rows, which are quadratic")
 
 

@@ -10,7 +10,7 @@ from ipsolve.constraints import ConeKind, Cones
 from ipsolve.formats._mps import MpsScanner
 from ipsolve.formats.algebraic import OBJECTIVE, check_bounds, coefficients
 from ipsolve.formats.entries import grouped, repeats
-from ipsolve.formats.faults import Fault, Oddities, decoded, quoted
+from ipsolve.formats.faults import ModelFault, Oddities, decoded, quoted
 from ipsolve.problem import INFINITE_BOUND, Problem
 from ipsolve.validation import SYMMETRY_TOLERANCE
 
@@ -73,7 +73,7 @@ def _objective_row(file: MpsScanner, constraining: Mask, oddities: Oddities) -> 
         names = file.terms.row_names.split(b"\n")
         objective = next((row for row in free.tolist() if names[row] == name), None)
         if objective is None:
-            raise Fault(place, f"OBJNAME names {quoted(name)}, which is not an N row")
+            raise ModelFault(place, f"OBJNAME names {quoted(name)}, which is not an N row")
     if objective is None:
         oddities.note(0, "there is no N row, so the objective is 0")
     places, ranges = file.rows["place"][free], file.rows["range"][free]
@@ -94,7 +94,7 @@ def _renumber_rows(file: MpsScanner, constraining: Mask, objective: int | None) 
 
 def _constant(objective: np.void) -> float:
     if abs(objective["rhs"]) >= INFINITE_BOUND:
-        raise Fault(
+        raise ModelFault(
             objective["place"], "the right-hand side of the objective, which is minus its constant, is infinite"
         )
     return 0.0 if np.isnan(objective["rhs"]) else 0.0 - float(objective["rhs"])
@@ -142,7 +142,7 @@ def _check_products(products: NDArray, oddities: Oddities) -> None:
         lopsided = np.abs(skew) > SYMMETRY_TOLERANCE * np.add.reduceat(np.abs(pairs["value"]), starts)
         if lopsided.any():
             complaint = "the entry's mirror image is missing or differs; QMATRIX and QCMATRIX list both triangles"
-            raise Fault(pairs["place"][starts[lopsided]].min(), complaint)
+            raise ModelFault(pairs["place"][starts[lopsided]].min(), complaint)
 
 
 def _cones(file: MpsScanner, lower: Vector, upper: Vector) -> Cones:
@@ -169,9 +169,11 @@ def _cones(file: MpsScanner, lower: Vector, upper: Vector) -> Cones:
 
 def _check_cone(kind: bytes, parameter: float, size: int, place: int) -> None:
     if kind not in _LEAST_MEMBERS:
-        raise Fault(place, f"unknown cone {quoted(kind)}; the types are {b', '.join(_LEAST_MEMBERS).decode()}")
+        raise ModelFault(place, f"unknown cone {quoted(kind)}; the types are {b', '.join(_LEAST_MEMBERS).decode()}")
     least, exactly = _LEAST_MEMBERS[kind], kind.endswith(b"EXP")
     if size < least or (exactly and size > least):
-        raise Fault(place, f"a {kind.decode()} cone needs {least} members{'' if exactly else ' or more'}, not {size}")
+        raise ModelFault(
+            place, f"a {kind.decode()} cone needs {least} members{'' if exactly else ' or more'}, not {size}"
+        )
     if kind.endswith(b"POW") and not 0 < parameter < 1:
-        raise Fault(place, f"the parameter of a power cone lies between 0 and 1; {parameter:g} does not")
+        raise ModelFault(place, f"the parameter of a power cone lies between 0 and 1; {parameter:g} does not")

@@ -11,7 +11,7 @@ from typing import IO
 import numpy as np
 
 from ipsolve.errors import InputError, OptionError
-from ipsolve.formats.faults import Fault, Oddities, located
+from ipsolve.formats.faults import Fault, ModelFault, Oddities, located
 from ipsolve.formats.loading import load
 from ipsolve.formats.recognition import FORMATS, format_by_content, format_by_name
 from ipsolve.formats.typography import without_typography
@@ -46,10 +46,12 @@ def read(path: str | os.PathLike[str] | IO[bytes], format: str | None = None) ->
         try:
             return _read_text(source, text, candidate, remarks)
         except _Refusal as refusal:
-            refusals.append(refusal.with_traceback(None))
+            refusals.append((refusal.progress, str(refusal)))
+            if refusal.is_final:
+                raise InputError(str(refusal)) from None
     if not refusals:
         raise InputError(f"{source}:1: this is not the beginning of an MPS, LP, SDPA or CBF file")
-    raise InputError(str(max(refusals, key=lambda refusal: refusal.progress)))
+    raise InputError(max(refusals, key=lambda refusal: refusal[0])[1])
 
 
 class _Refusal(Exception):
@@ -57,6 +59,7 @@ class _Refusal(Exception):
 
     def __init__(self, source: str, text: bytes, fault: Fault) -> None:
         super().__init__(f"{located(source, text, fault.place)}: {fault.complaint}")
+        self.is_final = isinstance(fault, ModelFault)
         self.progress = len(text) if fault.place is None else text.rfind(b"\n", 0, fault.place)
 
 
@@ -74,7 +77,7 @@ def _load(path: str | os.PathLike[str] | IO[bytes]) -> tuple[str, bytes]:
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror or error}") from None
     except Fault as fault:
-        raise InputError(f"{source}{':1' if fault.place == 0 else ''}: {fault.complaint}") from None
+        raise InputError(f"{located(source, fault.text, fault.place)}: {fault.complaint}") from None
 
 
 def _candidates(source: str, text: bytes, asked: str | None) -> Iterator[tuple[str, Remarks]]:
@@ -119,6 +122,6 @@ def _parse(source: str, text: bytes, format: str, remarks: Remarks) -> Problem:
     except Fault as fault:
         raise _Refusal(source, text, fault) from None
     except InputError as error:
-        raise _Refusal(source, text, Fault(None, str(error))) from None
+        raise _Refusal(source, text, ModelFault(None, str(error))) from None
     problem.source, problem.format, problem.warnings = source, format, oddities.messages(source, text)
     return problem

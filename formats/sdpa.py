@@ -37,10 +37,9 @@ def read_sparse(text: bytes, oddities: Oddities) -> Problem:
         raise Fault(scanner.place(), f"expected {ENTRY}, found {quoted(scanner.peek())}")
     _check_indices(table, len(c), sizes)
     owners, blocks, i, j = table.indices
-    indices = owners, blocks - 1, np.maximum(i, j) - 1, np.minimum(i, j) - 1
+    indices = [owners, blocks - 1, np.maximum(i, j) - 1, np.minimum(i, j) - 1]
     kept = _first_mentions(indices, table, oddities) & (table.values != 0)
-    owners, blocks, i, j = (index[kept] for index in indices)
-    return _problem(c, sizes, owners, blocks, i, j, table.values[kept], _integers(text, len(c)))
+    return _problem(c, sizes, [index[kept] for index in indices], table.values[kept], _integers(text, len(c)))
 
 
 def read_dense(text: bytes, oddities: Oddities) -> Problem:
@@ -59,8 +58,8 @@ def read_dense(text: bytes, oddities: Oddities) -> Problem:
         k = lopsided.argmax()
         complaint = f"block {blocks[k] + 1} of matrix {owners[k]} is not symmetric at ({i[k] + 1}, {j[k] + 1})"
         raise Fault(_place_of_number(text, int(owners[k] * numbers.shape[1] + flat[k])), complaint)
-    owners, blocks, rows, columns = (as_indices(index[i >= j]) for index in (owners, blocks, i, j))
-    return _problem(c, sizes, owners, blocks, rows, columns, values[i >= j], _integers(text, len(c)))
+    indices = [as_indices(index[i >= j]) for index in (owners, blocks, i, j)]
+    return _problem(c, sizes, indices, values[i >= j], _integers(text, len(c)))
 
 
 def _heading(scanner: TableScanner, text: bytes) -> tuple[Vector, Indices]:
@@ -101,7 +100,7 @@ def _check_indices(table: Table, m: int, sizes: Indices) -> None:
         raise Fault(table.places[k], f"block {blocks[k]} is diagonal, so it has no entry ({i[k]}, {j[k]})")
 
 
-def _first_mentions(indices: tuple[Indices, ...], table: Table, oddities: Oddities) -> Mask:
+def _first_mentions(indices: list[Indices], table: Table, oddities: Oddities) -> Mask:
     later, earlier = repeats(*indices)
     clashes = later[table.values[later] != table.values[earlier]]
     if len(clashes):
@@ -143,10 +142,9 @@ def _integers(text: bytes, m: int) -> Mask:
     return integer
 
 
-def _problem(
-    c: Vector, sizes: Indices, owners: Indices, blocks: Indices, i: Indices, j: Indices, values: Vector, integer: Mask
-) -> Problem:
+def _problem(c: Vector, sizes: Indices, indices: list[Indices], values: Vector, integer: Mask) -> Problem:
     """From the lower triangles' entries, with blocks, rows and columns numbered from 0."""
+    owners, blocks, i, j = indices
     square = sizes > 0
     first_rows = starts_of(np.where(square, 0, -sizes))
     floor, A = np.zeros(first_rows[-1]), None
@@ -158,8 +156,8 @@ def _problem(
         if floor.max() >= INFINITE_BOUND:
             raise Fault(None, "a diagonal entry of matrix 0 is 1e20 or more, which stands for infinity")
         A = sparse_matrix(rows[linear], columns[linear], entries[linear], (len(floor), len(c)))
-        owners, blocks, i, j, values = (part[~scalar] for part in (owners, blocks, i, j, values))
-        blocks = starts_of(square)[blocks]
+        owners, blocks, i, j = (index[~scalar] for index in indices)
+        blocks, values = starts_of(square)[blocks], values[~scalar]
     matrices = MatrixBlocks(sizes[square], blocks, owners - 1, i, j, np.where(owners == 0, -values, values))
     problem = Problem(c, A, floor, matrix_inequalities=matrices, integer=integer)
     problem.layout = tuple(sizes.tolist())

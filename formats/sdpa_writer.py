@@ -1,6 +1,7 @@
 """The writer of SDPA files, which know only: minimise c'x subject to one block-diagonal matrix inequality."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -91,10 +92,9 @@ def _cones_to_arrows(draft: Draft) -> None:
     factors = np.append(1.0 + rotated, np.ones(2 * len(i)))
     affine = sp.hstack((sp.csr_array(cones.offsets[:, None]), problem.A.tocsr()[cones.members]), format="csr")
     terms = affine[members].tocoo()
-    indices = blocks[terms.row], terms.col + CONSTANT, rows[terms.row], columns[terms.row]
-    restating.add_matrix_inequalities(
-        draft, MatrixBlocks(orders, *map(as_indices, indices), factors[terms.row] * terms.data)
-    )
+    blocks, rows, columns = (as_indices(index[terms.row]) for index in (blocks, rows, columns))
+    arrows = MatrixBlocks(orders, blocks, terms.col + CONSTANT, rows, columns, factors[terms.row] * terms.data)
+    restating.add_matrix_inequalities(draft, arrows)
     draft.change(row_cones=Cones())
     draft.take_rows(np.delete(np.arange(problem.row_count), cones.members))
     draft.notes.append(f"the second-order cones become {len(cones)} blocks in the shape of an arrow")
@@ -132,7 +132,7 @@ def _dense_matrices(entries: _Entries, sizes: Indices, variable_count: int) -> I
     blocks, i, j = entries.blocks - 1, entries.i - 1, entries.j - 1
     strides, runs_of = np.maximum(sizes, 0)[blocks], np.searchsorted(entries.matrices, np.arange(variable_count + 2))
     places = starts[blocks] + np.array((i * strides + j, j * strides + i))
-    for first, last in zip(runs_of, runs_of[1:], strict=False):
+    for first, last in pairwise(runs_of):
         numbers = np.zeros(len(ends))
         numbers[places[:, first:last]] = entries.values[first:last]
         yield from lines(numbers, ends)

@@ -16,7 +16,7 @@ _COMMENT_MARKS = b'*\\#"'
 
 
 def without_typography(text: bytes) -> tuple[bytes, int] | None:
-    """The text with plain blanks and signs outside its comment lines, and the place of the first; None if it has none."""
+    """The text with plain blanks and signs outside comment lines, and the first line changed; None if none is."""
     if text.isascii():
         return None
     pieces, end, first = [], 0, None

@@ -5,6 +5,8 @@ Any outcome but a problem or an InputError that names the file is a failure, and
 
 import importlib.util
 import io
+import random
+import re
 import sys
 import warnings
 from pathlib import Path
@@ -13,6 +15,14 @@ import atheris
 
 package, reader = Path(sys.argv[1]), sys.argv[2]
 EXTENSIONS = {"mps": [".mps"], "lp": [".lp"], "sdpa": [".dat-s", ".dat"], "cbf": [".cbf"]}[reader]
+NUMBERS = b"0 1 2 3 -1 -2 .5 1e20 1e308 -1e308 1e999 1e-400 inf -inf 46341 2147483647 4294967296 0.12345678901234567891"
+KEYWORDS = {
+    "mps": b"N E RANGES BOUNDS QUADOBJ QMATRIX QCMATRIX CSECTION ZERO DPOW OBJNAME ENDATA 'MARKER' MI BV FR $ * \t",
+    "lp": b"[ ] /2 ^2 * : + - <= >= = free st bounds bin gen semi sos end lazy constraints user cuts x[1] \\",
+    "sdpa": b'{ } , " * = *INTEGER *1 1D2',
+    "cbf": b"F L= Q QR EXP* @0:POW @0:POWH* GMEAN GMEAN* ONENORM SVECPSD POWCONES INT PSDVAR PSDCON CON CHANGE #",
+}
+WORDS = [*NUMBERS.split(), *KEYWORDS[reader].split(b" "), "\u00a0".encode(), "\u2212".encode(), b"\xe9", b"\n"]
 
 
 class InstrumentedCopy:
@@ -42,6 +52,17 @@ def read_one(content):
             assert str(error).startswith(file.name + ":")
 
 
+def mutated(content, most_bytes, seed):
+    """Half of the time change a whole word or line, which gets past the tokeniser more often than changed bytes do."""
+    chance = random.Random(seed)
+    if chance.random() < 0.5:
+        return atheris.Mutate(content, most_bytes)
+    parts = re.split(rb"(\s+)", content) if chance.random() < 0.6 else content.splitlines(keepends=True) or [b""]
+    k, other = chance.randrange(len(parts)), chance.choice(parts)
+    parts[k] = chance.choice([b"", other, parts[k] + other, chance.choice(WORDS), chance.choice(WORDS)])
+    return b"".join(parts)[:most_bytes]
+
+
 warnings.simplefilter("error")
-atheris.Setup([sys.argv[0], *sys.argv[3:]], read_one)
+atheris.Setup([sys.argv[0], *sys.argv[3:]], read_one, custom_mutator=mutated)
 atheris.Fuzz()
