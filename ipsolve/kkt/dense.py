@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.blas import dsyrk
 
-from ipsolve.arrays import Indices, Mask, Vector, as_indices, starts_of
+from ipsolve.arrays import Indices, Mask, Matrix, Vector, as_indices, starts_of
 from ipsolve.cones.base import Scaling
 from ipsolve.cones.semidefinite.family import HkmScaling, SemidefiniteCones
 from ipsolve.kkt import _dense
@@ -23,7 +23,7 @@ from ipsolve.kkt.sparse import SparseKkt
 from ipsolve.linalg import memory
 from ipsolve.linalg._cholesky import solve_triangle
 from ipsolve.linalg.crew import Crew
-from ipsolve.linalg.dense_cholesky import eliminate
+from ipsolve.linalg.dense_cholesky import eliminate, eliminate_beyond, factor_of_roots, semidefinite_root
 from ipsolve.standard_form import StandardForm
 
 # As shares of a pivot's diagonal entry: what is added to it, the floor below which it is noise, and its value then.
@@ -33,6 +33,7 @@ REPAIR = 1e-10
 
 ALWAYS_DENSE = 100  # nodes
 SCATTER_COST = 30.0  # of adding to one entry, in operations at the dgemm rate
+FRAME_COST = 1e7  # of the Python calls for one block
 SECONDS_AN_OPERATION = 3e-11
 
 
@@ -92,32 +93,65 @@ class DenseKkt:
             memory.require(8.0 * self.order**2, "the Schur complement")
             self._matrix = np.zeros((self.order, self.order))
         H, main = self._matrix, self._main_count
-        self._assemble(scalings, regularisation)
-        diagonal = H.reshape(-1)[:: self.order + 1]
-        for first, last in ((0, main), (main, self.order)):
-            sizes = np.abs(diagonal)
-            diagonal[first:last] += LIFT * sizes[first:last]
-            eliminate(H, first, last, FLOOR * sizes, REPAIR * sizes, self._crew)
-            H[last:, last:] *= -1.0
-
-    def _assemble(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:
-        H, sparse = self._matrix, self._sparse
+        blocks = [scaling for scaling in scalings if isinstance(scaling, HkmScaling)]
         _dense.clear(H)
-        for scaling in scalings:
-            if isinstance(scaling, HkmScaling):
+        if self.families[0].careful:
+            self._add_sparse_entries(scalings, regularisation)
+            self._factor_from_roots(*blocks)
+        else:
+            for scaling in blocks:
                 scaling.add_entries(H, self._ranks)
-        H[self._main_count :, self._main_count :] *= -1.0  # any blocks on the border's side
+            H[main:, main:] *= -1.0  # any blocks on the border's side
+            self._add_sparse_entries(scalings, regularisation)
+            self._add_condensed()
+            self._eliminate(0, main)
+        if main < self.order:
+            H[main:, main:] *= -1.0
+            self._eliminate(main, self.order)
 
+    @property
+    def careful_work(self) -> float:
+        """The operations of a factorisation from square roots."""
+        if len(self.families) > 1:
+            return np.inf
+        family, main = self.families[0], self._main_count
+        rows = (family.size + family.degree) / 2 + len(self._condensed) + main
+        return main * rows * (3.0 * main + 10 * SCATTER_COST) + FRAME_COST * len(family.orders) + 20 * family.factor_work
+
+    def _eliminate(self, first: int, last: int) -> None:
+        diagonal = self._matrix.reshape(-1)[:: self.order + 1]
+        sizes = np.abs(diagonal)
+        diagonal[first:last] += LIFT * sizes[first:last]
+        eliminate(self._matrix, first, last, FLOOR * sizes, REPAIR * sizes, self._crew)
+
+    def _factor_from_roots(self, scaling: HkmScaling) -> None:
+        """U from the QR factorisation of a stack of square roots: the blocks' part of H is never formed."""
+        H, main = self._matrix, self._main_count
+        roots = [semidefinite_root(H[:main, :main]), self._condensed_root()[:, :main]]
+        for frame, (unknowns, stack) in zip(scaling.frames, scaling.cones.schur.stacks, strict=True):
+            root = frame.root(stack)
+            roots.append(np.zeros((root.shape[1], main), order="F"))
+            roots[-1].T[self._ranks[unknowns]] = root
+        H[:main, :main] = factor_of_roots(roots, self._crew)
+        eliminate_beyond(H, 0, main, self._crew)
+
+    def _add_sparse_entries(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:
+        H, sparse = self._matrix, self._sparse
         values = self._sign * sparse.values(scalings)
         diagonal = self._sign * sparse.shift(regularisation)
         diagonal += np.bincount(sparse.i[self._on_diagonal], values[self._on_diagonal], len(diagonal))
         H.reshape(-1)[:: self.order + 1] += diagonal[self._kept]
         _dense.add_entries(H, self._rows, self._columns, values[self._inside])
-        self._weights, links = -1 / diagonal[self._condensed], self._links
-        links.data[:] = values[self._linking]
+        self._weights = -1 / diagonal[self._condensed]
+        self._links.data[:] = values[self._linking]
+
+    def _condensed_root(self) -> Matrix:
+        return self._links.toarray() * np.sqrt(self._weights)[:, None]
+
+    def _add_condensed(self) -> None:
+        H, links = self._matrix, self._links
         if self._links_are_dense:
-            rows = links.toarray() * np.sqrt(self._weights)[:, None]
-            dsyrk(1.0, rows.T, 1.0, H.T, lower=True, overwrite_c=True)
+            dsyrk(1.0, self._condensed_root().T, 1.0, H.T, lower=True, overwrite_c=True)
         else:
             _dense.add_outer_products(H, links.indptr, links.indices, links.data, self._weights)
 

@@ -49,6 +49,11 @@ cdef class DenseFactors(Pencil):
                     break
         return definite
 
+    def triangles(self):
+        """The factors U, with V = U'U."""
+        flat = np.asarray(self.factors)
+        return [np.triu(flat[self.own_places[k] : self.own_places[k + 1]].reshape(n, n)) for k, n in enumerate(self.orders)]
+
     def max_step(self, const double[::1] v, const double[::1] dv, double limit):
         """How far the factored v can go along dv; no further than `limit`."""
         cdef Py_ssize_t block, at, place

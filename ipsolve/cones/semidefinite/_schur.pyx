@@ -64,7 +64,7 @@ def cut_batches(const int[::1] matrix_starts, const int[::1] terms):
 cdef class Assembler:
     """One thread's view of a SchurComplement, with work space of its own."""
 
-    cdef const int[::1] orders, matrix_starts, unknowns, starts, positions, position_starts, rows, columns, used
+    cdef const int[::1] orders, matrix_starts, starts, positions, position_starts, rows, columns, used
     cdef const int[::1] term_starts, vector_starts, indices, batch_starts, batch_blocks, batch_terms
     cdef const int64_t[::1] places, packed_starts
     cdef const double[::1] values, vector_values
@@ -76,7 +76,7 @@ cdef class Assembler:
 
     def __init__(self, plan):
         self.orders, self.places, self.packed_starts = plan.orders, plan.places, plan.packed_starts
-        self.matrix_starts, self.unknowns, self.starts = plan.matrix_starts, plan.unknowns, plan.starts
+        self.matrix_starts, self.starts = plan.matrix_starts, plan.starts
         self.positions, self.values, self.used = plan.positions, plan.values, plan.used
         self.position_starts, self.rows, self.columns = plan.position_starts, plan.rows, plan.columns
         self.term_starts, self.vector_starts = plan.terms.term_starts, plan.terms.vector_starts
@@ -106,24 +106,22 @@ cdef class Assembler:
                         target[other] = self.sums[other * LANES + k - first]
 
     def add_dense(self, const double[::1] z, const double[::1] inverse, double[:, ::1] out, const int[::1] ranks, batches):
-        """Add to the upper triangle of `out`, in which unknown u has the row ranks[u], for a range of batches."""
-        cdef int batch, start = batches.start, step = batches.step, count = len(batches), turn, block, first, last
-        cdef int lane, other, column
-        cdef int lane_ranks[LANES]
+        """Add to the upper triangle of `out`, in which matrix k has the row ranks[k], for a range of batches."""
+        cdef int batch, start = batches.start, step = batches.step, count = len(batches), turn, block, first, k
+        cdef Py_ssize_t other, row, column, ld = out.shape[1]
+        cdef double *H = &out[0, 0]
         cdef const double *sums
         with nogil:
             for turn in range(count):
                 batch = start + turn * step
-                block, first, last = self.batch_blocks[batch], self.batch_starts[batch], self.batch_starts[batch + 1]
+                block, first = self.batch_blocks[batch], self.batch_starts[batch]
                 self.evaluate(batch, &z[self.places[block]], &inverse[self.places[block]])
-                for lane in range(last - first):
-                    lane_ranks[lane] = ranks[self.unknowns[first + lane]]
-                sums = self.sums
-                for other in range(self.matrix_starts[block], last):
-                    column = ranks[self.unknowns[other]]
-                    for lane in range(max(other - first, 0), last - first):
-                        out[min(column, lane_ranks[lane]), max(column, lane_ranks[lane])] += sums[lane]
-                    sums += LANES
+                for k in range(first, self.batch_starts[batch + 1]):
+                    row, sums = ranks[k], self.sums + k - first
+                    for other in range(self.matrix_starts[block], k + 1):
+                        column = ranks[other]
+                        H[row * ld + column if column >= row else column * ld + row] += sums[0]
+                        sums += LANES
 
     cdef void evaluate(self, int batch, const double *Z, const double *inverse) noexcept nogil:
         """sums[i, lane] = ⟨A_i, Z A_lane S⁻¹⟩ for every matrix i of the block up to the batch's last."""

@@ -7,6 +7,7 @@ It needs Cholesky factors only, and leaves a sparse S and dS sparse.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from ipsolve.arrays import Indices, Matrix, Vector, runs
 from ipsolve.cones.base import Pattern
 from ipsolve.cones.semidefinite._dense import DenseFactors, DenseSlacks
 from ipsolve.cones.semidefinite._sparse import SparseSlack
+from ipsolve.cones.semidefinite.frames import Frame
 from ipsolve.cones.semidefinite.schur import SchurComplement
 from ipsolve.cones.semidefinite.sparsity import sparse_blocks
-from ipsolve.constraints import CONSTANT
+from ipsolve.constraints import CONSTANT, MatrixBlocks
 from ipsolve.errors import NumericalTrouble
 from ipsolve.linalg import memory
 from ipsolve.linalg.crew import Crew
@@ -55,6 +57,7 @@ class SemidefiniteCones:
         self.diagonal = np.repeat(self.places, orders) + runs(np.zeros_like(orders), orders) * np.repeat(
             orders.astype(np.int64) + 1, orders
         )
+        self.careful = False  # whether products are formed in frames
         self.inverse = np.empty(self.size)
         self.multipliers = DenseFactors(orders, self.places)
         self.slacks: list[DenseSlacks | SparseSlack] = []
@@ -111,13 +114,29 @@ class HkmScaling:
         self.cones.schur.add_dense(self.z, self.cones.inverse, out, ranks)
 
     def subtract_product(self, r: Vector, ds: Vector, out: Vector) -> None:
-        if ds[self.cones.diagonal].any() or ds.any():
-            self._combine((1.0, 0.0, -1.0), r, ds, self.z, out)
-        else:
+        if not (ds[self.cones.diagonal].any() or ds.any()):
             out[:] = r
+        elif self.cones.careful:
+            np.subtract(r, self._in_frames(Frame.product, ds), out=out)
+        else:
+            self._combine((1.0, 0.0, -1.0), r, ds, self.z, out)
 
     def corrector(self, target: float, ds: Vector, dz: Vector, weight: float, out: Vector) -> None:
-        self._combine((-1.0, target, -weight), self.z, ds, dz, out)
+        if self.cones.careful:
+            out[:] = target * self.cones.inverse - self.z - weight * self._in_frames(Frame.second_order, ds, dz)
+        else:
+            self._combine((-1.0, target, -weight), self.z, ds, dz, out)
+
+    @cached_property
+    def frames(self) -> list[Frame]:
+        slacks = DenseFactors(self.cones.orders, self.cones.places)
+        if not slacks.factor(self.s):
+            raise NumericalTrouble("a matrix has left the semidefinite cone")
+        return list(map(Frame.of, slacks.triangles(), self.cones.multipliers.triangles()))
+
+    def _in_frames(self, operation: Callable[..., Matrix], *vectors: Vector) -> Vector:
+        blocks = map(MatrixBlocks(self.cones.orders).split, vectors)
+        return np.concatenate([matrix.ravel() for matrix in map(operation, self.frames, *blocks)])
 
     def _combine(self, weights: tuple[float, float, float], r: Vector, ds: Vector, z: Vector, out: Vector) -> None:
         """out = weights · (r, S⁻¹, sym(Z dS S⁻¹))."""

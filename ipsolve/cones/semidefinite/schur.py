@@ -11,6 +11,7 @@ from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
+import scipy.sparse as sp
 
 from ipsolve.arrays import Indices, Matrix, Vector, as_indices, runs, starts_of
 from ipsolve.cones.semidefinite._schur import BATCH, Assembler, cut_batches, number_positions
@@ -79,9 +80,23 @@ class SchurComplement:
         self._assemble(lambda assembler, batches: assembler.write_packed(z, inverse, out, batches), self._free_rounds)
 
     def add_dense(self, z: Vector, inverse: Vector, out: Matrix, ranks: Indices) -> None:
-        self._assemble(
-            lambda assembler, batches: assembler.add_dense(z, inverse, out, ranks, batches), self._block_rounds
-        )
+        rows = ranks[self.unknowns]
+        self._assemble(lambda assembler, batches: assembler.add_dense(z, inverse, out, rows, batches), self._block_rounds)
+
+    @cached_property
+    def stacks(self) -> list[tuple[Indices, sp.csr_array]]:
+        """For each block its unknowns, and their matrices one below another."""
+        stacks = []
+        for block, order in enumerate(self.orders.tolist()):
+            first, last = self.matrix_starts[block : block + 2]
+            entries = slice(self.starts[first], self.starts[last])
+            positions = self.positions[entries] + self.position_starts[block]
+            i, j = self.rows[positions], self.columns[positions]
+            tops = order * np.repeat(np.arange(last - first), np.diff(self.starts[first : last + 1]))
+            places = np.concatenate((tops + i, tops + j)), np.concatenate((j, i))
+            stack = sp.csr_array((np.tile(self.values[entries], 2), places), shape=((last - first) * order, order))
+            stacks.append((self.unknowns[first:last], stack))
+        return stacks
 
     def _assemble(self, write: Callable[[Assembler, range], None], rounds: list[Round]) -> None:
         def write_share(batches: range, part: int, parts: int) -> None:
@@ -114,10 +129,13 @@ class SchurComplement:
 
 
 def _sorted_into_matrices(blocks: Indices, unknowns: Indices) -> tuple[Indices, Indices]:
-    """The entries by block, then by the size of their matrix, then by unknown; and where each matrix begins."""
+    """The entries by block and then by the size of their matrix, and where each matrix begins.
+
+    Among equals the unknowns descend, so that a matrix and those before it lie along a row of the upper triangle.
+    """
     keys = (blocks.astype(np.int64) << 32) + unknowns
     entries = np.argsort(keys, kind="stable")
     firsts = np.flatnonzero(np.diff(keys[entries], prepend=-1))
     sizes = np.diff(firsts, append=len(keys))
-    matrices = np.lexsort((sizes, blocks[entries[firsts]]))
+    matrices = np.lexsort((-firsts, sizes, blocks[entries[firsts]]))
     return as_indices(entries[runs(firsts[matrices], sizes[matrices])]), starts_of(sizes[matrices])

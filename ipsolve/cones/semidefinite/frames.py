@@ -1,0 +1,52 @@
+"""Θ in square-root form, for the last iterations on a problem that is badly conditioned.
+
+In the frame T of a block, T'ST = I and T⁻¹ZT⁻ᵀ = diag(λ), so that
+
+    Θ dS = T (w ∘ T' dS T) T',     w[a, b] = (λ[a] + λ[b])/2.
+
+Every number in the frame is of the size of μ, and rounding cannot drown the small eigenvalues of Z in the large ones
+of S⁻¹. It also gives a matrix G with G'G = B'ΘB, whose condition number is only the square root of that product's.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+
+from ipsolve.arrays import Matrix
+from ipsolve.errors import NumericalTrouble
+
+
+@dataclass(frozen=True)
+class Frame:
+    T: Matrix
+    weights: Matrix
+
+    @classmethod
+    def of(cls, s_factor: Matrix, z_factor: Matrix) -> Self:
+        """From the upper Cholesky factors of S and Z."""
+        try:
+            rotation, roots, _ = np.linalg.svd(s_factor @ z_factor.T)
+        except np.linalg.LinAlgError as failure:
+            raise NumericalTrouble("a semidefinite block has no frame") from failure
+        T = scipy.linalg.blas.dtrsm(1.0, s_factor, rotation)
+        return cls(T, np.add.outer(roots**2, roots**2) / 2)
+
+    def product(self, dS: Matrix) -> Matrix:
+        return _symmetric_part(self.T @ (self.weights * (self.T.T @ dS @ self.T)) @ self.T.T)
+
+    def second_order(self, dS: Matrix, dZ: Matrix) -> Matrix:
+        return _symmetric_part(self.T @ (self.T.T @ dS @ dZ))
+
+    def root(self, stack: sp.csr_array) -> Matrix:
+        """A column of G for each of the matrices that lie one below another in `stack`, as the rows of the result."""
+        order = len(self.T)
+        a, b = np.nonzero(np.tri(order, dtype=bool))
+        scaled = self.T.T @ (stack @ self.T).reshape(-1, order, order)
+        return scaled[:, a, b] * np.sqrt(np.where(a == b, 1.0, 2.0) * self.weights[a, b])
+
+
+def _symmetric_part(G: Matrix) -> Matrix:
+    return (G + G.T) / 2
