@@ -16,6 +16,7 @@ from scipy.linalg.blas import dsyrk
 from ipsolve.arrays import Indices, Mask, Matrix, Vector, as_indices, starts_of
 from ipsolve.cones.base import Scaling
 from ipsolve.cones.semidefinite.family import HkmScaling, SemidefiniteCones
+from ipsolve.errors import NumericalTrouble
 from ipsolve.kkt import _dense
 from ipsolve.kkt.base import KktSolver, Regularisation
 from ipsolve.kkt.entries import Entries
@@ -26,10 +27,8 @@ from ipsolve.linalg.crew import Crew
 from ipsolve.linalg.dense_cholesky import eliminate, eliminate_beyond, factor_of_roots, semidefinite_root
 from ipsolve.standard_form import StandardForm
 
-# As shares of a pivot's diagonal entry: what is added to it, the floor below which it is noise, and its value then.
-LIFT = 0.0
-FLOOR = 1e-15
-REPAIR = 1e-10
+# The share of itself that is added to the diagonal. It grows whenever rounding has made a pivot negative.
+LEAST_LIFT, LIFT_GROWTH, MOST_LIFT = 1e-15, 20.0, 1e-6
 
 ALWAYS_DENSE = 100  # nodes
 SCATTER_COST = 30.0  # of adding to one entry, in operations at the dgemm rate
@@ -69,7 +68,7 @@ class DenseKkt:
         self._sort_entries(condensed)
         self.factor_cost = SECONDS_AN_OPERATION * (self.order**3 / 3 + SCATTER_COST * self.order**2)
         self.solve_cost = SECONDS_AN_OPERATION * SCATTER_COST * self.order**2
-        self._matrix = np.empty((0, 0))
+        self._matrix, self._lift = np.empty((0, 0)), LEAST_LIFT
 
     def _sort_entries(self, condensed: Mask) -> None:
         """Into the diagonal, the rest of the dense matrix, and the links of the condensed nodes to it."""
@@ -92,6 +91,12 @@ class DenseKkt:
         if len(self._matrix) != self.order:
             memory.require(8.0 * self.order**2, "the Schur complement")
             self._matrix = np.zeros((self.order, self.order))
+        while not self._try_factor(scalings, regularisation):
+            if self._lift >= MOST_LIFT:
+                raise NumericalTrouble("the Schur complement is far from positive definite")
+            self._lift *= LIFT_GROWTH
+
+    def _try_factor(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> bool:
         H, main = self._matrix, self._main_count
         blocks = [scaling for scaling in scalings if isinstance(scaling, HkmScaling)]
         _dense.clear(H)
@@ -104,10 +109,10 @@ class DenseKkt:
             H[main:, main:] *= -1.0  # any blocks on the border's side
             self._add_sparse_entries(scalings, regularisation)
             self._add_condensed()
-            self._eliminate(0, main)
-        if main < self.order:
-            H[main:, main:] *= -1.0
-            self._eliminate(main, self.order)
+            if not self._eliminate(0, main):
+                return False
+        H[main:, main:] *= -1.0
+        return self._eliminate(main, self.order)
 
     @property
     def careful_work(self) -> float:
@@ -118,11 +123,9 @@ class DenseKkt:
         rows = (family.size + family.degree) / 2 + len(self._condensed) + main
         return main * rows * (3.0 * main + 10 * SCATTER_COST) + FRAME_COST * len(family.orders) + 20 * family.factor_work
 
-    def _eliminate(self, first: int, last: int) -> None:
-        diagonal = self._matrix.reshape(-1)[:: self.order + 1]
-        sizes = np.abs(diagonal)
-        diagonal[first:last] += LIFT * sizes[first:last]
-        eliminate(self._matrix, first, last, FLOOR * sizes, REPAIR * sizes, self._crew)
+    def _eliminate(self, first: int, last: int) -> bool:
+        self._matrix.reshape(-1)[:: self.order + 1][first:last] *= 1 + self._lift
+        return eliminate(self._matrix, first, last, self._crew)
 
     def _factor_from_roots(self, scaling: HkmScaling) -> None:
         """U from the QR factorisation of a stack of square roots: the blocks' part of H is never formed."""

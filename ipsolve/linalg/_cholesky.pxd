@@ -8,6 +8,6 @@ cdef void multiply(
     bint transposed, int m, int n, int k, double scale, const double *A, Py_ssize_t lda,
     const double *B, Py_ssize_t ldb, double keep, double *C, Py_ssize_t ldc
 ) noexcept nogil
-cdef int cholesky(double *A, int n, Py_ssize_t ld, const double *floors, const double *repairs) noexcept nogil
+cdef bint cholesky(double *A, int n, Py_ssize_t ld) noexcept nogil
 cdef void invert(const double *U, int n, double *inverse, double *work) noexcept nogil
 cdef void solve_factor(const double *U, int n, Py_ssize_t ld, double *x, bint transposed) noexcept nogil

@@ -1,6 +1,6 @@
 """Dense Cholesky factors and inverses, by recursion on dgemm.
 
-At orders of 50 to 1000 LAPACK's own routines reach only a fraction of the dgemm rate, and they cannot repair a pivot.
+At orders of 50 to 1000 LAPACK's own routines reach only a fraction of the dgemm rate.
 """
 
 from libc.math cimport INFINITY, sqrt
@@ -74,36 +74,28 @@ cdef void substitute(const double *U, int n, Py_ssize_t ld, double *X, int width
         substitute(U + h * ld + h, n - h, ld, X + h * ld, width)
 
 
-cdef int cholesky(double *A, int n, Py_ssize_t ld, const double *floors, const double *repairs) noexcept nogil:
-    """Factor the upper triangle in place. Returns how many pivots were replaced, or −1 on failure.
-
-    Pivot i is replaced by repairs[i] unless it exceeds floors[i]. Without floors it must be positive.
-    """
-    cdef int i, k, h = half(n), repaired = 0, later
+cdef bint cholesky(double *A, int n, Py_ssize_t ld) noexcept nogil:
+    """Factor the upper triangle in place, and tell whether it was positive definite."""
+    cdef int i, k, h = half(n)
     cdef double pivot, reciprocal
     cdef double *row
     if n > LEAF:
-        repaired = cholesky(A, h, ld, floors, repairs)
-        if repaired < 0:
-            return -1
+        if not cholesky(A, h, ld):
+            return False
         substitute(A, h, ld, A + h, n - h)
         add_gram(-1, A + h, h, n - h, A + h * ld + h, ld)
-        later = cholesky(A + h * ld + h, n - h, ld, floors + h if floors else NULL, repairs + h if floors else NULL)
-        return -1 if later < 0 else repaired + later
+        return cholesky(A + h * ld + h, n - h, ld)
     for i in range(n):
         row = A + i * ld + i
         pivot = row[0]
         for k in range(i):
             pivot -= A[k * ld + i] * A[k * ld + i]
-        if floors and pivot <= floors[i]:
-            pivot = repairs[i]
-            repaired += 1
         if not 0 < pivot < INFINITY:
-            return -1
+            return False
         row[0] = sqrt(pivot)
         reciprocal = 1 / row[0]
         row_sum(row + 1, n - i - 1, reciprocal, -reciprocal, A + i + 1, ld, NULL, A + i, ld, i)
-    return repaired
+    return True
 
 
 cdef void invert(const double *U, int n, double *inverse, double *work) noexcept nogil:
@@ -138,12 +130,12 @@ cdef void solve_factor(const double *U, int n, Py_ssize_t ld, double *x, bint tr
         dtrsv(b"L", &form, b"N", &n, <double *>U, &stride, x, &one)
 
 
-def factor_corner(double[:, ::1] A, int first, int last, const double[::1] floors, const double[::1] repairs):
-    """Factor A[first:last, first:last]. Returns how many pivots were replaced, or −1 on failure."""
-    cdef int repaired
+def factor_corner(double[:, ::1] A, int first, int last):
+    """Factor A[first:last, first:last], and tell whether it was positive definite."""
+    cdef bint definite
     with nogil:
-        repaired = cholesky(&A[first, first], last - first, A.shape[1], &floors[first], &repairs[first])
-    return repaired
+        definite = cholesky(&A[first, first], last - first, A.shape[1])
+    return definite
 
 
 def solve_columns(double[:, ::1] A, int first, int last, int left, int right):

@@ -1,4 +1,4 @@
-"""The Cholesky factor of a dense matrix, on several threads and with repair of its pivots."""
+"""The Cholesky factor of a dense matrix: from the matrix, on several threads, or from square roots of it."""
 
 import math
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.linalg import lapack
 
-from ipsolve.arrays import Matrix, Vector
+from ipsolve.arrays import Matrix
 from ipsolve.errors import NumericalTrouble
 from ipsolve.linalg._cholesky import factor_corner, solve_columns, update_rows
 from ipsolve.linalg.crew import Crew
@@ -18,23 +18,18 @@ ROOT_ROWS, REFLECTIONS = 1024, 32  # the same for a QR factorisation
 ROOT_LIFT = 1e-14  # of a column's length: just above the rounding errors in it
 
 
-def eliminate(
-    A: Matrix, first: int, last: int, floors: Vector, repairs: Vector, crew: Crew
-) -> int:
+def eliminate(A: Matrix, first: int, last: int, crew: Crew) -> bool:
     """Turn rows `first` to `last` of A's upper triangle into the factor's, and the rest into their Schur complement.
 
-    A pivot that does not exceed its floor is replaced by its repair. Returns how many were.
+    Returns False, with A spoilt, if a pivot is not positive.
     """
-    repaired = 0
     for top in range(first, last, PANEL):
         crew.poll()
         bottom = min(top + PANEL, last)
-        replaced = factor_corner(A, top, bottom, floors, repairs)
-        if replaced < 0:
-            raise NumericalTrouble("the Schur complement is not finite")
-        repaired += replaced
+        if not factor_corner(A, top, bottom):
+            return False
         eliminate_beyond(A, top, bottom, crew)
-    return repaired
+    return True
 
 
 def eliminate_beyond(A: Matrix, top: int, bottom: int, crew: Crew) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ipsolve.cones.product import Steps
 from ipsolve.kkt.base import KktSolver, Regularisation
+from ipsolve.kkt.dense import DenseKkt
 from ipsolve.methods.rules import Rules
 from ipsolve.methods.starting_points import central_start
 from ipsolve.standard_form import Iterate, StandardForm
@@ -17,11 +18,17 @@ COVERED = 1e-30
 POWER = 3.0
 SHARE = 0.0
 EMBED = False
+TRIG=1.0
+REFS=100
+DEAR=5e10
+CHEAP=1e9
+REB=False
 
 class SemidefiniteRules(Rules):
     def __init__(self, form: StandardForm, kkt: KktSolver) -> None:
         super().__init__(form, kkt)
         self.correctors = 0
+        self.rebalances = REB
         self.embed_first = EMBED
         self.regularisation = Regularisation(free=1e-9, equality=1e-11, covered=COVERED)
 
@@ -33,6 +40,13 @@ class SemidefiniteRules(Rules):
         z = Z_START * max(1.0, np.sqrt(n) * np.abs(form.g[own]).max(initial=0.0))
         s = S_START * max(1.0, float(np.sqrt(form.h @ form.h)))
         return central_start(form, *((s, z) if on_x else (z, s)))
+
+    def sharpen(self, newton) -> bool:
+        kkt = self.kkt
+        if not isinstance(kkt, DenseKkt) or kkt.families[0].careful or newton.worst_error <= TRIG and newton.refinements < REFS:
+            return False
+        kkt.families[0].careful = kkt.careful_work < (DEAR if newton.residuals.error > 1e-6 else CHEAP)
+        return kkt.families[0].careful
 
     def embedded_starting_point(self) -> Iterate:
         return central_start(self.form)

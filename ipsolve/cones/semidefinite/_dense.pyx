@@ -44,15 +44,15 @@ cdef class DenseFactors(Pencil):
                 n, U = self.orders[block], &self.factors[self.own_places[block]]
                 for a in range(n):
                     memcpy(U + a * n + a, &v[self.places[block] + a * n + a], (n - a) * sizeof(double))
-                if cholesky(U, <int>n, n, NULL, NULL) < 0:
+                if not cholesky(U, <int>n, n):
                     definite = False
                     break
         return definite
 
     def triangles(self):
         """The factors U, with V = U'U."""
-        flat = np.asarray(self.factors)
-        return [np.triu(flat[self.own_places[k] : self.own_places[k + 1]].reshape(n, n)) for k, n in enumerate(self.orders)]
+        blocks = np.split(np.asarray(self.factors), self.own_places[1 : len(self.orders)])
+        return [np.triu(block.reshape(n, n)) for block, n in zip(blocks, self.orders)]
 
     def max_step(self, const double[::1] v, const double[::1] dv, double limit):
         """How far the factored v can go along dv; no further than `limit`."""
@@ -64,7 +64,7 @@ cdef class DenseFactors(Pencil):
                 if n <= SCREEN_UP_TO:  # few blocks of many set a new record
                     for at in range(n * n):
                         self.trial[at] = v[place + at] + limit * dv[place + at]
-                    if cholesky(&self.trial[0], n, n, NULL, NULL) == 0:
+                    if cholesky(&self.trial[0], n, n):
                         continue
                 self.order, self.factor_in_use, self.direction = n, &self.factors[self.own_places[block]], &dv[place]
                 limit = self.longest_step(limit)

@@ -80,7 +80,7 @@ cdef class SparseSlack(Pencil):
         return True
 
     cdef bint factor_tail(self) noexcept nogil:
-        if cholesky(&self.tail_factor[0, 0], self.tail, self.tail, NULL, NULL) < 0:
+        if not cholesky(&self.tail_factor[0, 0], self.tail, self.tail):
             return False
         invert(&self.tail_factor[0, 0], self.tail, &self.tail_inverse[0, 0], &self.halfway[0, 0])
         return True
