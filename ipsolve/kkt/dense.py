@@ -114,14 +114,13 @@ class DenseKkt:
         H[main:, main:] *= -1.0
         return self._eliminate(main, self.order)
 
-    @property
-    def careful_work(self) -> float:
-        """The operations of a factorisation from square roots."""
-        if len(self.families) > 1:
-            return np.inf
+    def take_care(self, most_work: float) -> None:
+        """From now on factor from square roots, if an iteration then takes no more than these operations."""
         family, main = self.families[0], self._main_count
         rows = (family.size + family.degree) / 2 + len(self._condensed) + main
-        return main * rows * (3.0 * main + 10 * SCATTER_COST) + FRAME_COST * len(family.orders) + 20 * family.factor_work
+        work = main * rows * (3.0 * main + 10 * SCATTER_COST) + FRAME_COST * len(family.orders) + 20 * family.factor_work
+        if work <= most_work and len(self.families) == 1 and not family.careful:
+            family.careful, self._lift = True, LEAST_LIFT
 
     def _eliminate(self, first: int, last: int) -> bool:
         self._matrix.reshape(-1)[:: self.order + 1][first:last] *= 1 + self._lift
@@ -142,6 +141,8 @@ class DenseKkt:
         H, sparse = self._matrix, self._sparse
         values = self._sign * sparse.values(scalings)
         diagonal = self._sign * sparse.shift(regularisation)
+        for family in self.families:  # A block's entries vary too widely for a fixed shift; the lift serves instead.
+            diagonal[family.schur.unknowns] = 0.0
         diagonal += np.bincount(sparse.i[self._on_diagonal], values[self._on_diagonal], len(diagonal))
         H.reshape(-1)[:: self.order + 1] += diagonal[self._kept]
         _dense.add_entries(H, self._rows, self._columns, values[self._inside])

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ipsolve.cones.product import Steps
-from ipsolve.kkt.base import KktSolver, Regularisation
+from ipsolve.kkt.base import KktSolver
 from ipsolve.kkt.dense import DenseKkt
+from ipsolve.kkt.newton import NewtonSystem
 from ipsolve.methods.rules import Rules
 from ipsolve.methods.starting_points import central_start
 from ipsolve.standard_form import Iterate, StandardForm
@@ -14,23 +15,17 @@ S_START = 10.0
 Z_START = 10.0
 FRACTION = 0.9
 BONUS = 0.09
-COVERED = 1e-30
 POWER = 3.0
 SHARE = 0.0
 EMBED = False
-TRIG=1.0
-REFS=100
-DEAR=5e10
-CHEAP=1e9
-REB=False
+CHEAP, DEAR = 1e9, 5e10
+
 
 class SemidefiniteRules(Rules):
     def __init__(self, form: StandardForm, kkt: KktSolver) -> None:
         super().__init__(form, kkt)
         self.correctors = 0
-        self.rebalances = REB
         self.embed_first = EMBED
-        self.regularisation = Regularisation(free=1e-9, equality=1e-11, covered=COVERED)
 
     def starting_point(self) -> Iterate:
         form = self.form
@@ -41,13 +36,6 @@ class SemidefiniteRules(Rules):
         s = S_START * max(1.0, float(np.sqrt(form.h @ form.h)))
         return central_start(form, *((s, z) if on_x else (z, s)))
 
-    def sharpen(self, newton) -> bool:
-        kkt = self.kkt
-        if not isinstance(kkt, DenseKkt) or kkt.families[0].careful or newton.worst_error <= TRIG and newton.refinements < REFS:
-            return False
-        kkt.families[0].careful = kkt.careful_work < (DEAR if newton.residuals.error > 1e-6 else CHEAP)
-        return kkt.families[0].careful
-
     def embedded_starting_point(self) -> Iterate:
         return central_start(self.form)
 
@@ -56,6 +44,10 @@ class SemidefiniteRules(Rules):
 
     def residual_share(self, sigma: float) -> float:
         return 1.0 - SHARE * sigma
+
+    def learn_from(self, newton: NewtonSystem) -> None:
+        if newton.worst_error > 1 and isinstance(self.kkt, DenseKkt):
+            self.kkt.take_care(DEAR if newton.residuals.error > 1e-6 else CHEAP)
 
     def shortened(self, steps: Steps, residuals: Residuals) -> Steps:
         fraction = FRACTION + BONUS * min(*steps, 1.0)
