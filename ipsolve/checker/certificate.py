@@ -20,7 +20,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ipsolve.arrays import Mask, Vector
+from ipsolve.arrays import Mask, Sparse, Vector
 from ipsolve.checker.alternatives import Alternative, Space, farkas_system, ray_system
 from ipsolve.checker.membership import SvecLayout, entrywise_cone_misses
 from ipsolve.checker.solution import require_fit
@@ -31,6 +31,7 @@ from ipsolve.status import Status
 
 EPSILON = float(np.finfo(float).eps)
 STRICTNESS = 100.0  # Calling a feasible problem infeasible is the worst mistake, so misses count this much more.
+CURVED_REACH = 100.0  # One cone can square a size, or invert it. This covers that as far as doubles can hold it.
 CUTS = 6  # How many of the widest gaps between the sizes of the entries are tried as the line below which all is noise.
 CONVINCING = 1e-10  # An error at which no further copy is tried.
 
@@ -80,20 +81,29 @@ def _prices(space: Space, vector: Vector) -> Vector:
     return np.where(vector > 0, space.lower, np.where(vector < 0, space.upper, 0.0))
 
 
+def _scales(system: Alternative, magnitudes: Sparse) -> tuple[Vector, Vector]:
+    """The size of each constraint's coefficients, and the size that the data suggests for each unknown."""
+    source, image, entries = system.source, system.image, magnitudes.tocoo()
+    norms, image_norms = np.zeros(entries.shape[1]), np.zeros(entries.shape[0])
+    np.maximum.at(norms, entries.col, entries.data)
+    if cones := source.cones:  # A constant member acts through the others.
+        own = norms[cones.members]
+        norms[cones.members] = np.where(own > 0, own, np.maximum.reduceat(own, cones.starts[:-1]).repeat(cones.sizes))
+    # A constraint that excludes the origin gives a distance that every feasible point must go.
+    distances = (np.maximum(source.lower, -source.upper) / norms)[norms > 0]
+    distance = max(distances.max(initial=0.0), np.maximum(image.lower, -image.upper).max(initial=0.0))
+    if source.cones or image.cones:
+        distance *= CURVED_REACH
+    norms[norms == 0] = 1.0
+    np.maximum.at(image_norms, entries.row, entries.data / norms[entries.col])
+    return norms, np.where(image_norms > 0, distance / image_norms, 0.0)
+
+
 class _Trial:
     def __init__(self, system: Alternative) -> None:
         self.system = system
         self.magnitudes = abs(system.matrix)
-        entries = self.magnitudes.tocoo()
-        self.norms, image_norms = np.zeros(entries.shape[1]), np.zeros(entries.shape[0])
-        np.maximum.at(self.norms, entries.col, entries.data)
-        has_entries = self.norms > 0
-        self.norms[~has_entries] = 1.0
-        np.maximum.at(image_norms, entries.row, entries.data / self.norms[entries.col])
-        # A constraint that excludes the origin gives a distance that every feasible point must go.
-        distances = (np.maximum(system.source.lower, -system.source.upper) / self.norms)[has_entries]
-        distance = max(distances.max(initial=0.0), np.maximum(system.image.lower, -system.image.upper).max(initial=0.0))
-        self.reach = np.where(image_norms > 0, distance / image_norms, 0.0)
+        self.norms, self.reach = _scales(system, self.magnitudes)
 
     def best(self) -> tuple[float, float, Vector]:
         """The error, value and entries of the best copy."""

@@ -139,3 +139,17 @@ def test_quadratic_rows():
     assert unbounded(cone, x=[1, 1]) and not unbounded(cone, x=[1, 0.9])
     assert infeasible(cone.changed(upper=np.array([INF, 1])), y=[-1], tangents=[1, 1])
     assert not infeasible(cone.changed(upper=np.array([INF, 3])), y=[-1], tangents=[2, 1])
+
+
+@pytest.mark.parametrize("size", [1e3, 1e5, 1e7])
+def test_a_cone_that_inverts_or_squares_a_size(size):
+    inverse = Problem(
+        [0, 0], [[1, 1], [1, -1], [0, 0]], upper=[1 / size, INF], row_cones=[Cone("soc", range(3), [0, 0, 2])]
+    )
+    square = Problem(
+        [0, 0], [[0, 1], [0, 1], [2, 0]], lower=[size, -INF], row_cones=[Cone("soc", range(3), [1, -1, 0])]
+    )
+    for root in np.logspace(1, 9, 17):
+        big = root**2
+        assert not infeasible(inverse, y=[(big + 1) / 2, (big - 1) / 2, -root])
+        assert not infeasible(square, y=[(big + 1) / 2, (1 - big) / 2, -root])
