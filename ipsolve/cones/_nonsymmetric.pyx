@@ -12,6 +12,7 @@ from ipsolve.cones._hypograph cimport (
     Barrier, dot3, dual_margin, expand, hessian_product, hessian_solve, in_cone, negative_gradient, shadow,
     third_derivative,
 )
+from ipsolve.cones._triangle cimport write_triangle
 
 from ipsolve.errors import NumericalTrouble
 
@@ -98,22 +99,33 @@ cdef class NonsymmetricScaling:
         self.least_product = min(self.least_product, 1 / max(shadow_mu, 1 / mu))
         return curvature > 0 and fabs(self.factors[9 * c + 6]) < INFINITY
 
-    def write_entries(self, double[::1] out):
-        cdef double[3][3] mapped  # mapped[a] holds entry a of T' times each of the three vectors
-        cdef const double* T
+    cdef inline void write_root(self, Py_ssize_t c, double* root) noexcept nogil:
+        """The matrix, by columns, whose rows are T' times the three vectors."""
+        cdef const double* T = &self.maps[9 * c]
         cdef const double* v
+        cdef int a, b
+        for b in range(3):
+            v = &self.factors[9 * c + 3 * b]
+            for a in range(3):
+                root[3 * a + b] = T[a] * v[0] + T[3 + a] * v[1] + T[6 + a] * v[2]
+
+    def write_entries(self, double[::1] out):
+        cdef double[9] root
         cdef int a, b
         cdef Py_ssize_t c, at = 0
         for c in range(self.count):
-            T = &self.maps[9 * c]
-            for b in range(3):
-                v = &self.factors[9 * c + 3 * b]
-                for a in range(3):
-                    mapped[a][b] = T[a] * v[0] + T[3 + a] * v[1] + T[6 + a] * v[2]
+            self.write_root(c, root)
             for a in range(3):
                 for b in range(a + 1):
-                    out[at] = dot3(mapped[a], mapped[b])
+                    out[at] = dot3(&root[3 * a], &root[3 * b])
                     at += 1
+
+    def write_factors(self, double shift, double[::1] entries, double[::1] weights):
+        cdef double[9] root
+        cdef Py_ssize_t c
+        for c in range(self.count):
+            self.write_root(c, root)
+            write_triangle(3, root, shift, &entries[3 * c], &weights[6 * c])
 
     def subtract_product(self, const double[::1] r, const double[::1] ds, double[::1] out):
         cdef const double* v

@@ -10,6 +10,8 @@ from ipsolve.cones._lorentz cimport (
 
 from ipsolve.errors import NumericalTrouble
 
+include "_second_order_entries.pxi"
+
 
 def least_eigenvalue(const double[::1] v, const int[::1] starts, const unsigned char[::1] rotated):
     cdef double least = INFINITY
@@ -19,60 +21,6 @@ def least_eigenvalue(const double[::1] v, const int[::1] starts, const unsigned 
         cone = Shape(starts[c + 1] - starts[c], rotated[c])
         least = min(least, head(cone, &v[starts[c]]) - radius(cone, &v[starts[c]]))
     return least
-
-
-def entry_positions(const int[::1] unknowns, const int[::1] starts, int largest_dense):
-    """The rows and columns of the entries that write_entries gives."""
-    sizes = np.diff(starts)
-    count = np.where(sizes > largest_dense, 3 * sizes + 2, sizes * (sizes + 1) // 2).sum()
-    rows, columns = np.empty(count, np.int32), np.empty(count, np.int32)
-    cdef int[::1] i = rows, j = columns
-    cdef int a, b, extra = 0
-    cdef Py_ssize_t c, at = 0
-    for c in range(starts.shape[0] - 1):
-        if starts[c + 1] - starts[c] <= largest_dense:
-            for a in range(starts[c], starts[c + 1]):
-                for b in range(starts[c], a + 1):
-                    i[at], j[at] = unknowns[a], unknowns[b]
-                    at += 1
-            continue
-        for a in range(starts[c], starts[c + 1]):
-            i[at] = i[at + 1] = i[at + 2] = unknowns[a]
-            j[at], j[at + 1], j[at + 2] = unknowns[a], ~extra, ~(extra + 1)
-            at += 3
-        i[at] = j[at] = ~extra
-        i[at + 1] = j[at + 1] = ~(extra + 1)
-        at += 2
-        extra += 2
-    return rows, columns
-
-
-cdef double* write_dense(Shape cone, const double* w, double eta, double* out) noexcept nogil:
-    cdef double form_entry
-    cdef int a, b
-    for a in range(cone.size):
-        for b in range(a + 1):
-            form_entry = -(a == b) if a > cone.rotated else a + b == cone.rotated
-            out[0] = eta * eta * (2 * w[a] * w[b] - form_entry)
-            out += 1
-    return out
-
-
-cdef double* write_expanded(Shape cone, const double* w, double eta, double* out) noexcept nogil:
-    """Θ/η² is the identity but for two eigenvalues, each the other's inverse: so Θ = η²I + pp' − qq'."""
-    cdef double w_head = head(cone, w), w_radius = radius(cone, w)
-    cdef double excess = 2 * w_radius * (w_head + w_radius)  # the large eigenvalue, less one
-    cdef double p_length = eta * M_SQRT1_2 * sqrt(excess), q_length = p_length / (w_head + w_radius)
-    cdef double inverse = 1 / w_radius if w_radius > 0 else 0
-    cdef double e, tail
-    cdef int k
-    for k in range(cone.size):
-        e = identity(cone, k)
-        tail = (w[k] - w_head * e) * inverse
-        out[0], out[1], out[2] = eta * eta, p_length * (e + tail), q_length * (e - tail)
-        out += 3
-    out[0], out[1] = -1, 1
-    return out + 2
 
 
 cdef class SecondOrderScaling:
@@ -137,6 +85,20 @@ cdef class SecondOrderScaling:
                 cursor = write_dense(cone, &self.w[self.starts[c]], self.eta[c], cursor)
             else:
                 cursor = write_expanded(cone, &self.w[self.starts[c]], self.eta[c], cursor)
+
+    def write_factors(self, double shift, double[::1] entries, double[::1] weights):
+        cdef double *entry = &entries[0]
+        cdef double *weight = &weights[0]
+        cdef Shape cone
+        cdef Py_ssize_t c
+        for c in range(self.count):
+            cone = self.shape(c)
+            if cone.size <= self.largest_dense:
+                weight = write_small_factors(cone, &self.w[self.starts[c]], self.eta[c], shift, entry, weight)
+                entry += cone.size
+            else:
+                write_large_factors(cone, &self.w[self.starts[c]], self.eta[c], shift, entry, weight)
+                entry, weight = entry + 2 * cone.size + 2, weight + 2 * cone.size
 
     def subtract_product(self, const double[::1] r, const double[::1] ds, double[::1] out):
         cdef Shape cone

@@ -67,6 +67,28 @@ class ConeFamily(Protocol):
         """Linearise at a pair; raise NumericalTrouble if it is not interior."""
 
 
+@dataclass(frozen=True)
+class Basis:
+    """The pattern of a matrix T by rows: one row for each of a family's unknowns, over nodes numbered as in Pattern."""
+
+    lengths: Indices
+    nodes: Indices
+
+
+class FactoredFamily(ConeFamily, Protocol):
+    """Cones that can also state (B'ΘB)⁻¹ as T D⁻¹ T', which keeps the small eigenvalues that Θ's entries lose."""
+
+    unknowns: Indices
+
+    def factored_pattern(self) -> tuple[Pattern, Basis]:
+        """Of D, and of T."""
+
+
+class FactoredScaling(Scaling, Protocol):
+    def write_factors(self, shift: float, entries: Vector, weights: Vector) -> None:
+        """The values of D and of T, for B'ΘB + shift · I."""
+
+
 @runtime_checkable
 class SymmetricFamily(ConeFamily, Protocol):
     """Self-dual cones, whose central point is the identity of a Jordan algebra."""

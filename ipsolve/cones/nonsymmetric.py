@@ -4,7 +4,7 @@ import numpy as np
 
 from ipsolve.arrays import Indices, Mask, Matrix, Vector
 from ipsolve.cones._nonsymmetric import NonsymmetricScaling
-from ipsolve.cones.base import Pattern
+from ipsolve.cones.base import Basis, Pattern
 
 EXPONENTIAL_CENTRE = (1.290927709856958, 0.805102001584795, -0.827838399065679)
 """The point with s = −F'(s)."""
@@ -34,6 +34,11 @@ class NonsymmetricCones:
     def pattern(self) -> Pattern:
         triples = self.unknowns.reshape(-1, 3)
         return Pattern(triples[:, [0, 1, 1, 2, 2, 2]].ravel(), triples[:, [0, 0, 1, 0, 1, 2]].ravel(), np.empty(0))
+
+    def factored_pattern(self) -> tuple[Pattern, Basis]:
+        triangles = self.unknowns.reshape(-1, 3)[:, [0, 1, 2, 1, 2, 2]].ravel()
+        lengths = np.tile(np.array([3, 2, 1], np.int32), len(self.alphas))
+        return Pattern(self.unknowns, self.unknowns, np.empty(0)), Basis(lengths, triangles)
 
     def central_point(self, s: Vector, z: Vector) -> None:
         triples = s.reshape(-1, 3)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ipsolve.arrays import Indices, Mask, Vector
-from ipsolve.cones._second_order import SecondOrderScaling, entry_positions, least_eigenvalue
-from ipsolve.cones.base import Pattern
+from ipsolve.cones._second_order import SecondOrderScaling, entry_positions, factor_positions, least_eigenvalue
+from ipsolve.cones.base import Basis, Pattern
 
 LARGEST_DENSE = 5
 """Up to this size a cone's Θ is a dense block; above it, a diagonal and two rank-one terms have fewer entries."""
@@ -20,11 +20,15 @@ class SecondOrderCones:
     def __init__(self, unknowns: Indices, starts: Indices, rotated: Mask) -> None:
         self.unknowns, self.starts, self.rotated = unknowns, starts, rotated
         self.size, self.degree = len(unknowns), len(rotated)
+        self._extra_signs = np.tile([-1.0, 1.0], np.count_nonzero(np.diff(starts) > LARGEST_DENSE))
         self._flags = rotated.view(np.uint8)
 
     def pattern(self) -> Pattern:
-        expanded = np.count_nonzero(np.diff(self.starts) > LARGEST_DENSE)
-        return Pattern(*entry_positions(self.unknowns, self.starts, LARGEST_DENSE), np.tile([-1.0, 1.0], expanded))
+        return Pattern(*entry_positions(self.unknowns, self.starts, LARGEST_DENSE), self._extra_signs)
+
+    def factored_pattern(self) -> tuple[Pattern, Basis]:
+        i, j, lengths, nodes = factor_positions(self.unknowns, self.starts, LARGEST_DENSE)
+        return Pattern(i, j, self._extra_signs), Basis(lengths, nodes)
 
     def central_point(self, s: Vector, z: Vector) -> None:
         heads = self.starts[:-1]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ipsolve.kkt.base import KktSolver
+from ipsolve.kkt.factored import FactoredKkt, factored_families
 from ipsolve.kkt.sparse import SparseKkt
 from ipsolve.standard_form import StandardForm
 
@@ -12,4 +13,4 @@ def kkt_solver(form: StandardForm, threads: int, poll: Callable[[], None]) -> Kk
         from ipsolve.kkt.dense import semidefinite_solver
 
         return semidefinite_solver(form, threads, poll)
-    return SparseKkt(form, threads, poll)
+    return (FactoredKkt if factored_families(form) else SparseKkt)(form, threads, poll)

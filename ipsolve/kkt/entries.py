@@ -31,9 +31,8 @@ class Entries:
                 continue
             pattern, first, nodes = family.pattern(), sum(map(len, rows)), sum(map(len, signs))
             self._places.append((number, slice(first, first + len(pattern.i)), on_x))
-            extras = len(pattern.extra_signs)
-            rows.append(np.where(pattern.i < 0, nodes + ~pattern.i, pattern.i) if extras else pattern.i)
-            columns.append(np.where(pattern.j < 0, nodes + ~pattern.j, pattern.j) if extras else pattern.j)
+            rows.append(numbered(pattern.i, nodes) if len(pattern.extra_signs) else pattern.i)
+            columns.append(numbered(pattern.j, nodes) if len(pattern.extra_signs) else pattern.j)
             signs.append(pattern.extra_signs if on_x else -pattern.extra_signs)
 
         self.i, self.j, self.signs = np.concatenate(rows), np.concatenate(columns), np.concatenate(signs)
@@ -59,6 +58,11 @@ class Entries:
             self._shift = self.signs * np.where(self.weak, weak, regularisation.covered)
             self._shift[self._size :] = 0.0
         return self._shift
+
+
+def numbered(nodes: Indices, first_extra: int) -> Indices:
+    """A pattern's nodes, with its extra ones counted from `first_extra`."""
+    return np.where(nodes < 0, first_extra + ~nodes, nodes)
 
 
 def _column_numbers(matrix: Columns) -> Indices:

@@ -45,7 +45,9 @@ def rebalanced(form: StandardForm, current: Regularisation, probe: Probe) -> Reg
         factor = math.sqrt(rounding / (PREFERENCE * bias)) if bias > 0 else 1.0
         return min(max(shift * min(max(factor, 1 / LARGEST_CHANGE), largest_rise), LEAST), MOST)
 
-    return Regularisation(balanced(current.free, free), balanced(current.equality, equality), balanced(current.covered, covered))
+    return Regularisation(
+        balanced(current.free, free), balanced(current.equality, equality), balanced(current.covered, covered)
+    )
 
 
 def _norm(v: Vector) -> float:
