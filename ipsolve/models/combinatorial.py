@@ -18,6 +18,7 @@ from ipsolve.models.spectra import largest_eigenvalues
 from ipsolve.problem import Problem
 from ipsolve.result import Result
 
+BASIS_NOISE = 1e-10  # Less than this, in an orthonormal basis, is rounding. Dropping a constraint keeps a bound valid.
 ROUNDING_TRIALS = 100  # Random hyperplanes; together they cost less than one iteration on a large graph.
 
 
@@ -81,13 +82,18 @@ def shor_bound(c: ArrayLike, A: Any, b: ArrayLike) -> Application[Optimum]:
     # Multiples of the equations' products would have to grow without limit. The same bound is attained by
     # writing (1, u) = Nv, with N a basis of the equations' solutions.
     N = scipy.linalg.null_space(np.column_stack([-b, A.toarray()]))
-    if N.shape[1] == 0:
-        raise InputError("Au = b has no solution, binary or not")
     one, u = N[0], N[1:]
+    if np.linalg.norm(one) <= BASIS_NOISE:
+        raise InputError("Au = b has no solution, binary or not")
+    # The equations can make some uⱼ² − uⱼ vanish, or follow from others. What rounding leaves of such a one would
+    # pass for a contradiction.
+    binary = u[:, :, None] * (u - one)[:, None, :]
+    triangle, order = scipy.linalg.qr((binary + binary.mT).reshape(len(u), -1).T, mode="r", pivoting=True)
+    free = u[order[: np.count_nonzero(np.abs(triangle.diagonal()) > BASIS_NOISE)]]
     model = Model("shor")
-    bound, multipliers = model.variable(), model.variable(len(c))
+    bound, multipliers = model.variable(), model.variable(len(free))
     # The quadratic form in v of c'u − bound + Σ multipliersⱼ·(uⱼ² − uⱼ) must be nonnegative.
-    form = u.T @ (multipliers[:, None] * (u - one)) + np.outer(c @ u, one) - bound * np.outer(one, one)
+    form = free.T @ (multipliers[:, None] * (free - one)) + np.outer(c @ u, one) - bound * np.outer(one, one)
     model.semidefinite((form + form.T) / 2)
 
     def read(result: Result) -> Optimum:

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from ipsolve.arrays import Vector
 from ipsolve.errors import InputError
 from ipsolve.models import data, sets
-from ipsolve.models.affine import Affine, Expression
 from ipsolve.models.application import Application, Optimum, objective_of, optimum_of
 from ipsolve.models.model import Model
 from ipsolve.problem import Problem
@@ -137,32 +136,31 @@ def geometric_program(
     A pair (coefficients, exponents) stands for Σₖ coefficients[k]·∏ⱼ xⱼ^exponents[k, j]. The problem is stated in
     the logarithms of x and of the objective; the answer is not.
     """
+    n = data.sparse("the exponents of the objective", objective[1], None, None).shape[1]
+    named = {"the objective": objective} | {f"constraint {i}": terms for i, terms in enumerate(constraints)}
+    exponents, logarithms = zip(*(_in_logarithms(name, terms, n) for name, terms in named.items()), strict=True)
+    counts = np.array([len(run) for run in logarithms])
+    owners = np.repeat(np.arange(len(counts)), counts)
     model = Model("geometric")
-    log_x, log_value = model.variable(data.sparse("exponents", objective[1], None, None).shape[1]), model.variable()
-    _hold_sum_of_exponentials(model, _log_terms("the objective", objective, log_x), log_value)
-    for i, constraint in enumerate(constraints):
-        _hold_sum_of_exponentials(model, _log_terms(f"constraint {i}", constraint, log_x), 0.0)
+    log_x, log_value = model.variable(n), model.variable()
+    terms = sp.vstack(exponents) @ log_x + np.concatenate(logarithms) - (owners == 0) * log_value
+    alone = counts[owners] == 1  # A monomial is linear in the logarithms, and needs no cone.
+    model.nonnegative(-terms[alone])
+    shares = model.variable(int(np.count_nonzero(~alone)))
+    sets.exp(model, terms[~alone], at_most=shares)
+    model.nonnegative(1 - sp.eye_array(len(counts), format="csr")[counts > 1][:, owners[~alone]] @ shares)
     if equalities is not None:
-        model.zero(_log_terms("the equalities", equalities, log_x))
+        E, shifts = _in_logarithms("the equalities", equalities, n)
+        model.zero(E @ log_x + shifts)
     return Application(
         model.minimize(log_value),
         lambda result: Optimum(np.exp(log_x.value(result)), float(np.exp(objective_of(result)))),
     )
 
 
-def _log_terms(name: str, posynomial: Posynomial, log_x: Affine) -> Affine:
+def _in_logarithms(name: str, posynomial: Posynomial, n: int) -> tuple[sp.csr_array, Vector]:
     names = f"the exponents of {name}", f"the coefficients of {name}"
-    exponents, coefficients = data.system(posynomial[1], posynomial[0], log_x.shape[0], names)
+    exponents, coefficients = data.system(posynomial[1], posynomial[0], n, names)
     if np.any(coefficients <= 0):
         raise InputError(f"{names[1]} must be positive")
-    return exponents @ log_x + np.log(coefficients)
-
-
-def _hold_sum_of_exponentials(model: Model, terms: Affine, log_bound: Expression) -> None:
-    """ln Σ exp(terms) ≤ log_bound"""
-    if terms.shape == (1,):
-        model.nonnegative(-terms + log_bound)
-        return
-    shares = model.variable(*terms.shape)
-    sets.exp(model, terms - log_bound, at_most=shares)
-    model.nonnegative(1 - shares.sum())
+    return exponents, np.log(coefficients)

@@ -71,6 +71,10 @@ def test_geometric_program_with_an_equality():
     assert answer.x == approx([4, 2], rel=1e-5)
 
 
+def test_geometric_program_of_monomials_alone():
+    assert models.geometric_program(([3], [[2]]), [([2], [[-1]])]).solve().value == approx(12)
+
+
 def test_entropy_on_the_simplex():
     answer = models.max_entropy(np.ones((1, 5)), [1]).solve()
     assert answer.value == approx(np.log(5))

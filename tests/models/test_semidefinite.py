@@ -88,18 +88,27 @@ class TestBooleanExample:
         assert shor.value == approx(57.219555)
         assert [*self.A @ shor.x, self.c @ shor.x] == approx([41, 74, shor.value])
 
-    @pytest.mark.parametrize(("box", "bound"), [(1e3, 55.24), (1e4, 57.02)])
-    def test_bounded_multipliers_fall_short(self, box, bound):
+    @pytest.mark.parametrize(("products", "box", "bound"), [(3, 1e3, 55.24), (3, 1e4, 57.02), (1, np.inf, 42.68)])
+    def test_bounded_multipliers_or_fewer_products_fall_short(self, products, box, bound):
         one, u = np.eye(5)[0], np.eye(5)[1:]
         first, second = np.column_stack([-self.b, self.A]) / 50
-        factors = [(first, one), (second, one), (first, first), (first, second), (second, second)]
-        factors += [(row, row - one) for row in u]
+        factors = [(second, second), (first, second), (first, first)][:products]
+        factors += [(first, one), (second, one), *((row, row - one) for row in u)]
         model = models.Model()
         value, multipliers = model.variable(), model.variable(len(factors), lower=-box, upper=box)
         form = sum(multipliers[i] * np.outer(*pair) for i, pair in enumerate(factors))
         form = form + np.outer(self.c @ u, one) - value * np.outer(one, one)
         model.semidefinite(form + form.T)
         assert ipsolve.solve(model.maximize(value)).objective == approx(bound, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("A", "b", "bound"),
+    [([[7, 3, 0], [2, 9, 0], [1, 1, 1]], [7, 2, 2], 9), ([[7, 7, 0]], [7], 3), ([[7, 3, 0], [2, 9, 0]], [3, 9], 3)],
+    ids=["one solution", "tied variables", "fixed variables"],
+)
+def test_shor_bound_where_the_equations_imply_integrality(A, b, bound):
+    assert models.shor_bound([5, 3, 4], A, b).solve().value == approx(bound)
 
 
 def test_shor_bound_proves_that_there_is_no_binary_solution():
@@ -159,6 +168,7 @@ def test_no_feedback_helps_without_an_input():
         (lambda: models.eigenvalue_sum(np.eye(2), count=3), "from 1 to 2"),
         (lambda: models.lovasz_number(3, [(1, 1)]), "node 1 to itself"),
         (lambda: models.max_cut(3, [(1, 3)]), "0 to 2"),
+        (lambda: models.shor_bound([1, 1], [[1, 3], [1, 3]], [1, 2]), "no solution"),
         (lambda: models.lyapunov(np.ones((1, 2, 3))), "must be square"),
     ],
 )

@@ -144,8 +144,14 @@ class TestConsole:
         smaller = models.GroundStructure(self.structure.nodes[kept], itertools.combinations(range(12), 2), [0, 1])
         assert sizes(models.robust_truss(smaller, self.load[:, kept], 0.1, form="compact").problem) == (611, 67, 15247)
 
-    def test_optimum_on_a_square_grid(self):
-        assert models.truss(self.structure, self.load, form="linear").solve().compliance == approx((176 / 9) ** 2)
+    def test_designs_on_a_square_grid(self):
+        plain = models.truss(self.structure, self.load, form="linear").solve()
+        kept = np.unique(self.structure.bars[plain.volumes > 1e-5])
+        assert (plain.compliance, len(kept)) == approx(((176 / 9) ** 2, 19))
+        smaller = models.GroundStructure(self.structure.nodes[kept], itertools.combinations(range(19), 2), [0, 1])
+        robust = models.robust_truss(smaller, self.load[:, kept], 0.1).solve()
+        nominal = smaller.compliance(robust.volumes, self.load[:, kept])
+        assert np.array([robust.compliance, nominal]) / plain.compliance == approx([1.041, 1.008], abs=1e-3)
 
 
 @pytest.mark.parametrize(

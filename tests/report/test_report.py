@@ -30,7 +30,8 @@ def diet(**names):
 @pytest.fixture(scope="module")
 def pages():
     odd = ipsolve.solve(diet(name=MARKUP, variable_names=ODD_NAMES, row_names=[*ODD_NAMES, "r"]), presolve=False)
-    infeasible = ipsolve.solve(Problem([1, 1], [[1, 1], [1, 1]], [3, -np.inf], [np.inf, 1], row_names=["much", "few"]))
+    clash = Problem([1, 1], [[1, 1], [1, 1]], [3, -np.inf], [np.inf, 1], row_names=["much", MARKUP])
+    infeasible = ipsolve.solve(clash, explain=True)
     compared = [ipsolve.solve(odd.problem, method=name, presolve=False) for name in ("homogeneous", "infeasible")]
     refused = failure_document(MARKUP, ipsolve.Status.INPUT_ERROR, f"a.lp:3: {ODD_NAMES}")
     return {
@@ -52,7 +53,7 @@ def text_of(page):
     ("kind", "phrases"),
     [
         ("optimal", ["Objective (min) 6", "Feasible region", "iterates", "Convergence", "Where the time went", MARKUP]),
-        ("infeasible", ["primal infeasible", "Certificate error", "much row ≥ 3", "few row ≤ 1"]),
+        ("infeasible", ["primal infeasible", "Certificate error", "much row ≥ 3", "cannot hold together"]),
         ("unbounded", ["dual infeasible", "The ray"]),
         ("no point", ["without a verdict"]),
         ("conic", ["Constraint matrix", "Matrix inequalities", "row cone soc", "matrix inequality"]),
