@@ -53,7 +53,7 @@ def _is_held(cones: Cones) -> Mask:
 
 def _legal_name(name: str) -> str:
     name = plain(name)
-    return "_" + name if name[0] in "$\u2010\u2011\u2012\u2013\u2014" or name.upper() in RESERVED else name
+    return "_" + name if name[0] == "$" or name.upper() in RESERVED else name
 
 
 def _short_names(names: list[str], what: str, notes: list[str]) -> list[str]:

@@ -1,8 +1,9 @@
 """Names that do not clash, and that a format allows."""
 
+import re
 from collections.abc import Callable, Iterable
 
-_UNSAFE = " \u2212\u2264\u2265"  # The readers take the last three for - <= >=.
+from ipsolve.formats.typography import TYPOGRAPHIC
 
 
 class NamePool:
@@ -55,4 +56,4 @@ def plain(name: str) -> str:
     """The name with _ for each blank, control character and typographic sign, which no format carries safely."""
     if name.isprintable() and name.isascii():
         return name.replace(" ", "_") or "_"
-    return "".join(letter if letter.isprintable() and letter not in _UNSAFE else "_" for letter in name)
+    return re.sub(f" |{TYPOGRAPHIC}", "_", "".join(letter if letter.isprintable() else "_" for letter in name))

@@ -5,13 +5,12 @@ import re
 _PLAIN = {
     **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " "),
     **dict.fromkeys("\u200b\u2060\ufeff", ""),
-    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"),
+    "\u2212": "-",
     "\u2264": "<=",
     "\u2265": ">=",
 }
-_DASHES = "\u2010\u2011\u2012\u2013\u2014"
-# A dash is a minus only where no name could hold it: at the start of a word, or in an exponent.
-_BEFORE_MINUS = r"[\s:=<>\[({,]$|[0-9.][eE]$"
+# A dash is a minus only at the start of a word or in an exponent; elsewhere it may be part of a name.
+TYPOGRAPHIC = rf"[{''.join(_PLAIN)}]|(?:(?<![^\s:=<>\[({{,])|(?<=[0-9.][eE]))[\u2010-\u2014]"
 _COMMENT_MARKS = b'*\\#"'
 
 
@@ -39,9 +38,4 @@ def _plain_line(line: bytes) -> bytes:
         encoding, letters = "utf-8", line.decode()
     except UnicodeDecodeError:
         encoding, letters = "cp1252", line.decode("cp1252", "surrogateescape")
-
-    def plain(found: re.Match[str]) -> str:
-        before = letters[max(0, found.start() - 2) : found.start()] or " "
-        return found[0] if found[0] in _DASHES and not re.search(_BEFORE_MINUS, before) else _PLAIN[found[0]]
-
-    return re.sub(f"[{''.join(_PLAIN)}]", plain, letters).encode(encoding, "surrogateescape")
+    return re.sub(TYPOGRAPHIC, lambda found: _PLAIN.get(found[0], "-"), letters).encode(encoding, "surrogateescape")
