@@ -19,6 +19,7 @@ from ipsolve.standard_form.residuals import Residuals
 
 ALLOWED_SHARE = 0.1  # A solve may miss by this share of the residual, or of the tolerance once that is larger.
 GAP_SHARE = 1e-3  # An error this far below the gap is harmless too: the iterations that close the gap remove it.
+MOST_CORRECTIONS = 3
 KRYLOV_STEPS = 8
 USEFUL_GAIN = 0.8  # Refinement ends after two steps that each leave more than this of the error.
 
@@ -58,7 +59,20 @@ class NewtonSystem:
         if self._size(error) <= 1:
             self._trusted = self.probe is None  # The factors are good, so later solves go unchecked.
             return direction
-        return direction.plus(1.0, self._completed(self._correction(error)))
+        return self._refined(direction, error, share)
+
+    def _refined(self, direction: Iterate, error: Vector, share: float) -> Iterate:
+        """A large correction brings rounding errors of its own, so the result is measured afresh and corrected again."""
+        size = self._size(error)
+        for _ in range(MOST_CORRECTIONS):
+            refined = direction.plus(1.0, self._completed(self._correction(error)))
+            error = self._error(refined, share)
+            previous, size = size, min(size, self._size(error))
+            direction = refined if size < previous else direction
+            if size <= 1 or not size < previous / 10:
+                break
+        self.worst_error = max(self.worst_error, size)
+        return direction
 
     def _error(self, direction: Iterate, share: float) -> Vector:
         error = self.form.B.adjoint(-1.0, direction.z, share, self.residuals.equations)
@@ -110,5 +124,4 @@ class NewtonSystem:
             error = weighted / weights
             size = self._size(error)
         self.refinements += len(basis)  # DEBUG
-        self.worst_error = max(self.worst_error, size)
         return correction

@@ -98,6 +98,7 @@ class PathFollower(ABC):
             newton = self._factored(point, residuals, scaling)
             self._n = newton  # DEBUG
             step = self.step(newton)
+            self.rules.learn_from(newton)
             attempts.append((newton.worst_error, self.regularisation, step))
             if newton.probe is not None:
                 self.regularisation = rebalanced(self.form, self.regularisation, newton.probe)

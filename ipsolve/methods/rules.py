@@ -5,6 +5,7 @@ import numpy as np
 from ipsolve.cones.nonsymmetric import NonsymmetricCones
 from ipsolve.cones.product import ProductScaling, Steps
 from ipsolve.kkt.base import KktSolver, Regularisation
+from ipsolve.kkt.newton import NewtonSystem
 from ipsolve.methods.starting_points import central_start, least_squares_start
 from ipsolve.problem import Problem
 from ipsolve.standard_form import Iterate, StandardForm
@@ -44,6 +45,9 @@ class Rules:
     def second_order_weight(self, steps: Steps) -> float:
         """How far to believe the predictor's second-order term."""
         return min(1.0, min(steps) / self.trust) ** self.trust_power
+
+    def learn_from(self, newton: NewtonSystem) -> None:
+        """See how accurate the solves of an iteration were."""
 
     def residual_share(self, sigma: float) -> float:
         return 1.0
