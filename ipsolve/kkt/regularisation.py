@@ -13,7 +13,9 @@ from ipsolve.arrays import Vector
 from ipsolve.kkt.base import Regularisation
 from ipsolve.standard_form import StandardForm
 
-LEAST, MOST = 1e-20, 1e-5
+LEAST = 1e-20
+MOST = Regularisation(free=1e-6, equality=1e-6, covered=1e-11)
+LARGEST_FALL = 30.0
 LARGEST_CHANGE = 1e3
 HARMLESS = 0.01  # A solve with this relative error gains two digits at each step of refinement.
 PREFERENCE = 10.0  # Refinement removes rounding error faster than bias, so it is allowed this much more of it.
@@ -40,13 +42,13 @@ def rebalanced(form: StandardForm, current: Regularisation, probe: Probe) -> Reg
         return current.times(LARGEST_CHANGE)
     largest_rise = LARGEST_CHANGE if rounding > HARMLESS * _norm(probe.rhs) else 1.0
 
-    def balanced(shift: float, du: Vector) -> float:
+    def balanced(shift: float, du: Vector, most: float) -> float:
         bias = shift * _norm(du)
         factor = math.sqrt(rounding / (PREFERENCE * bias)) if bias > 0 else 1.0
-        return min(max(shift * min(max(factor, 1 / LARGEST_CHANGE), largest_rise), LEAST), MOST)
+        return min(max(shift * min(max(factor, 1 / (LARGEST_FALL if largest_rise > 1 else LARGEST_CHANGE)), largest_rise), LEAST), most)
 
     return Regularisation(
-        balanced(current.free, free), balanced(current.equality, equality), balanced(current.covered, covered)
+        balanced(current.free, free, MOST.free), balanced(current.equality, equality, MOST.equality), balanced(current.covered, covered, MOST.covered)
     )
 
 
