@@ -20,9 +20,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ipsolve.arrays import Mask, Sparse, Vector
+from ipsolve.arrays import Mask, Vector
 from ipsolve.checker.alternatives import Alternative, Space, farkas_system, ray_system
 from ipsolve.checker.membership import SvecLayout, entrywise_cone_misses
+from ipsolve.checker.reach import Reach
 from ipsolve.checker.solution import require_fit
 from ipsolve.constraints import ConeKind
 from ipsolve.point import Point
@@ -31,7 +32,7 @@ from ipsolve.status import Status
 
 EPSILON = float(np.finfo(float).eps)
 STRICTNESS = 100.0  # Calling a feasible problem infeasible is the worst mistake, so misses count this much more.
-CURVED_REACH = 100.0  # One cone can square a size, or invert it. This covers that as far as doubles can hold it.
+HOPELESS = 1.0  # An error that no tolerance accepts.
 CUTS = 6  # How many of the widest gaps between the sizes of the entries are tried as the line below which all is noise.
 CONVINCING = 1e-10  # An error at which no further copy is tried.
 
@@ -81,29 +82,11 @@ def _prices(space: Space, vector: Vector) -> Vector:
     return np.where(vector > 0, space.lower, np.where(vector < 0, space.upper, 0.0))
 
 
-def _scales(system: Alternative, magnitudes: Sparse) -> tuple[Vector, Vector]:
-    """The size of each constraint's coefficients, and the size that the data suggests for each unknown."""
-    source, image, entries = system.source, system.image, magnitudes.tocoo()
-    norms, image_norms = np.zeros(entries.shape[1]), np.zeros(entries.shape[0])
-    np.maximum.at(norms, entries.col, entries.data)
-    if cones := source.cones:  # A constant member acts through the others.
-        own = norms[cones.members]
-        norms[cones.members] = np.where(own > 0, own, np.maximum.reduceat(own, cones.starts[:-1]).repeat(cones.sizes))
-    # A constraint that excludes the origin gives a distance that every feasible point must go.
-    distances = (np.maximum(source.lower, -source.upper) / norms)[norms > 0]
-    distance = max(distances.max(initial=0.0), np.maximum(image.lower, -image.upper).max(initial=0.0))
-    if source.cones or image.cones:
-        distance *= CURVED_REACH
-    norms[norms == 0] = 1.0
-    np.maximum.at(image_norms, entries.row, entries.data / norms[entries.col])
-    return norms, np.where(image_norms > 0, distance / image_norms, 0.0)
-
-
 class _Trial:
     def __init__(self, system: Alternative) -> None:
         self.system = system
         self.magnitudes = abs(system.matrix)
-        self.norms, self.reach = _scales(system, self.magnitudes)
+        self.reach = Reach(system, self.magnitudes)
 
     def best(self) -> tuple[float, float, Vector]:
         """The error, value and entries of the best copy."""
@@ -121,7 +104,7 @@ class _Trial:
         source, vector = self.system.source, self.system.vector
         vector = np.where(np.isinf(_prices(source, vector)), 0.0, vector)
         yield vector
-        weights = np.abs(vector) * self.norms
+        weights = np.abs(vector) * self.reach.norms
         levels = np.sort(weights[weights > 0])
         for gap in np.argsort(levels[:-1] / levels[1:])[:CUTS]:
             yield self._without(vector, weights <= levels[gap])
@@ -148,20 +131,25 @@ class _Trial:
             return math.inf, value
         cancellation = (np.abs(terms).sum() + sizes @ np.abs(prices) + curvature) / value
 
-        def error(misses: Vector, blur: float) -> float:
-            """`blur` is the relative doubt in the vector itself, which reaches each entry of the image."""
+        def error(misses: Vector, blur: float, reach: Vector) -> float:
+            """`blur` is the relative doubt in the vector itself, which carries over to each entry of the image."""
             is_open = np.isinf(target.lower) | np.isinf(target.upper)
             doubts = np.where(is_open & (np.abs(image) <= blur * sizes), blur, 0.0)
             doubts[target.cones.members] = blur
-            by_reach = ((misses + doubts) * sizes) @ self.reach / value
+            room = (misses + doubts) * sizes
+            by_reach = room[room != 0] @ reach[room != 0] / value
             by_entry = max(misses.max(initial=0.0), blur) * max(cancellation, STRICTNESS)
             return math.inf if math.isnan(by_reach + by_entry) else float(max(by_reach, by_entry))
 
-        misses = np.where(is_stray, np.abs(image) / sizes, 0.0)
-        if (linear := error(misses, EPSILON)) >= to_beat or not (source.cones or target.cones):
-            return linear, value
-        members = target.cones.members
-        cone_misses = entrywise_cone_misses(target.cones, image[members], sizes[members])
-        misses[members] = np.repeat(cone_misses, target.cones.sizes)
-        values = vector[source.cones.members]
-        return error(misses, entrywise_cone_misses(source.cones, values, np.abs(values)).max(initial=EPSILON)), value
+        # The dearer measures can only raise the error, so they are spared where it is too large already.
+        misses, blur = np.where(is_stray, np.abs(image) / sizes, 0.0), EPSILON
+        if (least := error(misses, blur, self.reach.direct)) >= min(to_beat, HOPELESS):
+            return least, value
+        if cones := target.cones:
+            misses[cones.members] = entrywise_cone_misses(cones, image[cones.members], sizes[cones.members]).repeat(
+                cones.sizes
+            )
+        if cones := source.cones:
+            values = vector[cones.members]
+            blur = entrywise_cone_misses(cones, values, np.abs(values)).max(initial=EPSILON)
+        return error(misses, blur, self.reach.along_chains(vector)), value

@@ -153,3 +153,12 @@ def test_a_cone_that_inverts_or_squares_a_size(size):
         big = root**2
         assert not infeasible(inverse, y=[(big + 1) / 2, (big - 1) / 2, -root])
         assert not infeasible(square, y=[(big + 1) / 2, (1 - big) / 2, -root])
+
+
+@pytest.mark.parametrize("growth", [1e2, 1e9, 1e15])
+def test_a_chain_through_doubled_equations(growth):
+    """x₀ ≥ 1 and x₁ ≥ 10⁹x₀, then x₂ = x₁ as two inequalities."""
+    A = np.array([[1, 0, 0], [-1e9, 1, 0], [0, 1, -1], [0, -1, 1]])
+    weights = [1e9, 1, growth, growth]
+    assert not infeasible(Problem([0, 0, 0], A, [1, 0, 0, 0]), y=weights)
+    assert not unbounded(Problem([-1, 0, 0, 0], A.T, [0, 0, 1], [0, 0, 1], lower=0), x=weights)
