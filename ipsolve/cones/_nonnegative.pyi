@@ -1,5 +1,5 @@
 from ipsolve.arrays import Vector
-from ipsolve.cones.base import Scaling
+from ipsolve.cones._scaling import CompiledScaling
 
-class NonnegativeScaling(Scaling):
+class NonnegativeScaling(CompiledScaling):
     def __init__(self, s: Vector, z: Vector) -> None: ...

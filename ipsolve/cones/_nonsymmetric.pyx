@@ -12,6 +12,7 @@ from ipsolve.cones._hypograph cimport (
     Barrier, dot3, dual_margin, expand, hessian_product, hessian_solve, in_cone, negative_gradient, shadow,
     third_derivative,
 )
+from ipsolve.cones._scaling cimport CompiledScaling
 from ipsolve.cones._triangle cimport write_triangle
 
 from ipsolve.errors import NumericalTrouble
@@ -50,21 +51,20 @@ cdef inline double longest_step(double alpha, const double* v, const double* dv,
     return safe
 
 
-cdef class NonsymmetricScaling:
-    cdef const double[::1] s, z, alphas, maps
+cdef class NonsymmetricScaling(CompiledScaling):
+    cdef const double[::1] alphas, maps
     cdef double[::1] factors  # nine numbers a cone: the three vectors whose squares add up to Θ
     cdef unsigned char[::1] storage
     cdef Barrier* barriers
     cdef Py_ssize_t count
-    cdef readonly double least_product
 
-    def __init__(self, const double[::1] s, const double[::1] z, const double[::1] alphas, const double[::1] maps):
-        self.s, self.z, self.alphas, self.maps = s, z, alphas, maps
+    def __init__(self, s, z, const double[::1] alphas, const double[::1] maps):
+        self.hold(s, z)
+        self.alphas, self.maps = alphas, maps
         self.count = alphas.shape[0]
         self.factors = np.empty(9 * self.count)
         self.storage = np.empty(self.count * sizeof(Barrier), np.uint8)
         self.barriers = <Barrier*>&self.storage[0]
-        self.least_product = INFINITY
         cdef Py_ssize_t c
         for c in range(self.count):
             if not self.linearise(c):
@@ -127,7 +127,7 @@ cdef class NonsymmetricScaling:
             self.write_root(c, root)
             write_triangle(3, root, shift, &entries[3 * c], &weights[6 * c])
 
-    def subtract_product(self, const double[::1] r, const double[::1] ds, double[::1] out):
+    cdef void write_difference(self, const double* r, const double* ds, double* out) noexcept nogil:
         cdef const double* v
         cdef double first, second, third
         cdef int k
@@ -138,7 +138,7 @@ cdef class NonsymmetricScaling:
             for k in range(3):
                 out[3 * c + k] = r[3 * c + k] - first * v[k] - second * v[3 + k] - third * v[6 + k]
 
-    def corrector(self, double target, const double[::1] ds, const double[::1] dz, double weight, double[::1] out):
+    cdef void write_corrector(self, double target, const double* ds, const double* dz, double weight, double* out) noexcept nogil:
         cdef double[3] z_shadow, pulled_back, third
         cdef int k
         cdef Py_ssize_t c
@@ -149,16 +149,8 @@ cdef class NonsymmetricScaling:
             for k in range(3):
                 out[3 * c + k] = target * z_shadow[k] + weight * third[k] / 2 - self.z[3 * c + k]
 
-    def max_steps(self, const double[::1] ds, const double[::1] dz, double limit):
-        cdef double s_step = limit, z_step = limit
+    cdef void shorten(self, const double* ds, const double* dz, double* s_step, double* z_step) noexcept nogil:
         cdef Py_ssize_t c
         for c in range(self.count):
-            s_step = longest_step(self.alphas[c], &self.s[3 * c], &ds[3 * c], s_step, False)
-            z_step = longest_step(self.alphas[c], &self.z[3 * c], &dz[3 * c], z_step, True)
-        return s_step, z_step
-
-    def recentring(
-        self, const double[::1] ds, const double[::1] dz, double s_step, double z_step, double low, double high,
-        double[::1] out,
-    ):
-        out[:] = 0
+            s_step[0] = longest_step(self.alphas[c], &self.s[3 * c], &ds[3 * c], s_step[0], False)
+            z_step[0] = longest_step(self.alphas[c], &self.z[3 * c], &dz[3 * c], z_step[0], True)

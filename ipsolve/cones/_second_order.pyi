@@ -2,11 +2,12 @@ from numpy import uint8
 from numpy.typing import NDArray
 
 from ipsolve.arrays import Indices, Vector
+from ipsolve.cones._scaling import CompiledScaling
 from ipsolve.cones.base import FactoredScaling
 
 def least_eigenvalue(v: Vector, starts: Indices, rotated: NDArray[uint8]) -> float: ...
 def entry_positions(unknowns: Indices, starts: Indices, largest_dense: int) -> tuple[Indices, Indices]: ...
 def factor_positions(unknowns: Indices, starts: Indices, largest_dense: int) -> list[Indices]: ...
 
-class SecondOrderScaling(FactoredScaling):
+class SecondOrderScaling(CompiledScaling, FactoredScaling):
     def __init__(self, s: Vector, z: Vector, starts: Indices, rotated: NDArray[uint8], largest_dense: int) -> None: ...

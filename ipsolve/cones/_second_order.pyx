@@ -7,6 +7,7 @@ from libc.math cimport INFINITY, M_SQRT1_2, sqrt
 from ipsolve.cones._lorentz cimport (
     Shape, boost, dot, form, head, identity, jordan_divide, jordan_product, longest_step, radius, reflected,
 )
+from ipsolve.cones._scaling cimport CompiledScaling, move_into
 
 from ipsolve.errors import NumericalTrouble
 
@@ -23,25 +24,23 @@ def least_eigenvalue(const double[::1] v, const int[::1] starts, const unsigned 
     return least
 
 
-cdef class SecondOrderScaling:
-    cdef const double[::1] s, z
+cdef class SecondOrderScaling(CompiledScaling):
     cdef const int[::1] starts
     cdef const unsigned char[::1] rotated
     cdef double[::1] w, scaled, eta, determinant  # scaled is λ, and determinant is λ'Jλ
     cdef double[::1] work
     cdef Py_ssize_t count
     cdef int largest_dense
-    cdef readonly double least_product
 
     def __init__(
-        self, const double[::1] s, const double[::1] z, const int[::1] starts, const unsigned char[::1] rotated,
+        self, s, z, const int[::1] starts, const unsigned char[::1] rotated,
         int largest_dense,
     ):
-        self.s, self.z, self.starts, self.rotated, self.largest_dense = s, z, starts, rotated, largest_dense
+        self.hold(s, z)
+        self.starts, self.rotated, self.largest_dense = starts, rotated, largest_dense
         self.count = rotated.shape[0]
-        self.w, self.scaled, self.work = np.empty(s.shape[0]), np.empty(s.shape[0]), np.empty(s.shape[0])
+        self.w, self.scaled, self.work = np.empty(self.size), np.empty(self.size), np.empty(self.size)
         self.eta, self.determinant = np.empty(self.count), np.empty(self.count)
-        self.least_product = INFINITY
         cdef Py_ssize_t c
         for c in range(self.count):
             if not self.linearise(c):
@@ -100,7 +99,7 @@ cdef class SecondOrderScaling:
                 write_large_factors(cone, &self.w[self.starts[c]], self.eta[c], shift, entry, weight)
                 entry, weight = entry + 2 * cone.size + 2, weight + 2 * cone.size
 
-    def subtract_product(self, const double[::1] r, const double[::1] ds, double[::1] out):
+    cdef void write_difference(self, const double* r, const double* ds, double* out) noexcept nogil:
         cdef Shape cone
         cdef const double* w
         cdef double along, square
@@ -125,7 +124,7 @@ cdef class SecondOrderScaling:
         jordan_divide(self.shape(c), &self.scaled[at], self.determinant[c], v)
         boost(self.shape(c), &self.w[at], 1, self.eta[c], v, v)
 
-    def corrector(self, double target, const double[::1] ds, const double[::1] dz, double weight, double[::1] out):
+    cdef void write_corrector(self, double target, const double* ds, const double* dz, double weight, double* out) noexcept nogil:
         cdef Shape cone
         cdef double* r
         cdef double centring
@@ -141,20 +140,17 @@ cdef class SecondOrderScaling:
             for k in range(cone.size):
                 r[k] = centring * reflected(cone, &self.s[at], k) - weight * r[k] - self.z[at + k]
 
-    def max_steps(self, const double[::1] ds, const double[::1] dz, double limit):
-        cdef double s_step = limit, z_step = limit
+    cdef void shorten(self, const double* ds, const double* dz, double* s_step, double* z_step) noexcept nogil:
         cdef int at
         cdef Py_ssize_t c
         for c in range(self.count):
             at = self.starts[c]
-            s_step = longest_step(self.shape(c), &self.s[at], &ds[at], s_step)
-            z_step = longest_step(self.shape(c), &self.z[at], &dz[at], z_step)
-        return s_step, z_step
+            s_step[0] = longest_step(self.shape(c), &self.s[at], &ds[at], s_step[0])
+            z_step[0] = longest_step(self.shape(c), &self.z[at], &dz[at], z_step[0])
 
-    def recentring(
-        self, const double[::1] ds, const double[::1] dz, double s_step, double z_step, double low, double high,
-        double[::1] out,
-    ):
+    cdef void write_recentring(
+        self, const double* ds, const double* dz, double s_step, double z_step, double low, double high, double* out
+    ) noexcept nogil:
         cdef Shape cone
         cdef double* r
         cdef double* other = &self.work[0]
@@ -176,7 +172,3 @@ cdef class SecondOrderScaling:
                 r[k] = along * r[k] + ((above + below) / 2 - along * middle) * identity(cone, k)
             if above != 0 or below != 0:
                 self.unscale(c, r)
-
-
-cdef inline double move_into(double product, double low, double high) noexcept nogil:
-    return max(low - product, 0.0) + max(min(high - product, 0.0), -high)

@@ -10,7 +10,7 @@ so that r = −z aims at the solution, and the Newton system gains the term B'Θ
 """
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 from ipsolve.arrays import Indices, Vector
 
@@ -30,9 +30,6 @@ class Pattern:
 
 class Scaling(Protocol):
     """Θ at one interior pair (s, z). It may keep views of both, which do not change while it is in use."""
-
-    least_product: float = 0.0
-    """The least over the cones of degree / F'(s)'F*'(z), which is μ on the path and less off it; 0 if not known."""
 
     def write_entries(self, out: Vector) -> None:
         """The values of B'ΘB, in the order of the cone's Pattern."""
@@ -89,7 +86,6 @@ class FactoredScaling(Scaling, Protocol):
         """The values of D and of T, for B'ΘB + shift · I."""
 
 
-@runtime_checkable
 class SymmetricFamily(ConeFamily, Protocol):
     """Self-dual cones, whose central point is the identity of a Jordan algebra."""
 

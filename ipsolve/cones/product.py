@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ipsolve.arrays import Vector
-from ipsolve.cones.base import ConeFamily, Scaling
+from ipsolve.cones._scaling import ProductScaling, Steps
+from ipsolve.cones.base import ConeFamily
 
-
-class Steps(NamedTuple):
-    primal: float
-    dual: float
+__all__ = ["Part", "ProductCone", "ProductScaling", "Steps"]
 
 
 class Part(NamedTuple):
@@ -20,10 +18,6 @@ class Part(NamedTuple):
     family: ConeFamily
     slots: slice
     on_x: bool
-
-    def steps(self, steps: Steps) -> tuple[float, float]:
-        """The steps of s and of z."""
-        return steps if self.on_x else (steps.dual, steps.primal)
 
 
 class ProductCone:
@@ -41,43 +35,5 @@ class ProductCone:
             family.central_point(s[slots], z[slots])
         return s, z
 
-    def scaling(self, s: Vector, z: Vector) -> "ProductScaling":
-        return ProductScaling(self, [family.scaling(s[slots], z[slots]) for family, slots, _ in self.parts])
-
-
-class ProductScaling:
-    """The operations of a Scaling, over whole vectors."""
-
-    def __init__(self, cone: ProductCone, scalings: Sequence[Scaling]) -> None:
-        self.scalings = scalings
-        self._size = cone.size
-        self._pairs = list(zip(scalings, cone.parts, strict=True))
-
-    @property
-    def least_product(self) -> float:
-        return min((getattr(scaling, "least_product", 0.0) or np.inf for scaling in self.scalings), default=np.inf)
-
-    def subtract_product(self, r: Vector, ds: Vector) -> Vector:
-        out = np.empty(self._size)
-        for scaling, (_, slots, _) in self._pairs:
-            scaling.subtract_product(r[slots], ds[slots], out[slots])
-        return out
-
-    def corrector(self, target: float, ds: Vector, dz: Vector, weight: float) -> Vector:
-        out = np.empty(self._size)
-        for scaling, (_, slots, _) in self._pairs:
-            scaling.corrector(target, ds[slots], dz[slots], weight, out[slots])
-        return out
-
-    def max_steps(self, ds: Vector, dz: Vector, limit: float) -> Steps:
-        primal = dual = limit
-        for scaling, (_, slots, on_x) in self._pairs:
-            s_step, z_step = scaling.max_steps(ds[slots], dz[slots], max(primal, dual))
-            primal, dual = min(primal, s_step if on_x else z_step), min(dual, z_step if on_x else s_step)
-        return Steps(primal, dual)
-
-    def recentring(self, ds: Vector, dz: Vector, trial: Steps, low: float, high: float) -> Vector:
-        out = np.empty(self._size)
-        for scaling, part in self._pairs:
-            scaling.recentring(ds[part.slots], dz[part.slots], *part.steps(trial), low, high, out[part.slots])
-        return out
+    def scaling(self, s: Vector, z: Vector) -> ProductScaling:
+        return ProductScaling(self.parts, s, z)

@@ -17,6 +17,7 @@ from ipsolve.kkt.base import Regularisation
 from ipsolve.kkt.entries import Entries, numbered
 from ipsolve.linalg.ldl import SparseLdl
 from ipsolve.standard_form import StandardForm
+from ipsolve.standard_form._vectors import negate
 
 
 def factored_families(form: StandardForm) -> dict[int, FactoredFamily]:
@@ -81,6 +82,5 @@ class FactoredKkt:
         work = self._basis.to_nodes(rhs)
         self.ldl.solve(work)
         self._basis.write_unknowns(work, rhs)
-        dy = rhs[self._x_count :]
-        np.negative(dy, out=dy)
+        negate(rhs, self._x_count, len(rhs))
         return rhs

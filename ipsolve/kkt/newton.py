@@ -14,7 +14,7 @@ from ipsolve.cones.product import ProductScaling
 from ipsolve.kkt.base import KktSolver
 from ipsolve.kkt.regularisation import Probe
 from ipsolve.standard_form import Iterate, StandardForm
-from ipsolve.standard_form._vectors import add_multiple, equation_miss
+from ipsolve.standard_form._vectors import add_multiple
 from ipsolve.standard_form.residuals import Residuals
 
 ALLOWED_SHARE = 0.1  # A solve may miss by this share of the residual, or of the tolerance once that is larger.
@@ -81,10 +81,7 @@ class NewtonSystem:
 
     def _size(self, error: Vector) -> float:
         """As a multiple of what is allowed, in the worst equation or in the objective."""
-        n, sizes, u = self.form.x_count, self.residuals.sizes, self.point.u
-        dual, dual_effect = equation_miss(error, sizes, u, 0, n)
-        primal, primal_effect = equation_miss(error, sizes, u, n, len(u))
-        effect = abs(dual_effect) + abs(primal_effect)
+        dual, primal, effect = self.residuals.measure(error)
         return max(effect / self._allowed_effect, dual / self._allowed_dual, primal / self._allowed_primal)
 
     @cached_property

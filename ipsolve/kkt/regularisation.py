@@ -45,10 +45,18 @@ def rebalanced(form: StandardForm, current: Regularisation, probe: Probe) -> Reg
     def balanced(shift: float, du: Vector, most: float) -> float:
         bias = shift * _norm(du)
         factor = math.sqrt(rounding / (PREFERENCE * bias)) if bias > 0 else 1.0
-        return min(max(shift * min(max(factor, 1 / (LARGEST_FALL if largest_rise > 1 else LARGEST_CHANGE)), largest_rise), LEAST), most)
+        return min(
+            max(
+                shift * min(max(factor, 1 / (LARGEST_FALL if largest_rise > 1 else LARGEST_CHANGE)), largest_rise),
+                LEAST,
+            ),
+            most,
+        )
 
     return Regularisation(
-        balanced(current.free, free, MOST.free), balanced(current.equality, equality, MOST.equality), balanced(current.covered, covered, MOST.covered)
+        balanced(current.free, free, MOST.free),
+        balanced(current.equality, equality, MOST.equality),
+        balanced(current.covered, covered, MOST.covered),
     )
 
 

@@ -14,6 +14,7 @@ from ipsolve.kkt.base import Regularisation
 from ipsolve.kkt.entries import Entries
 from ipsolve.linalg.ldl import SparseLdl
 from ipsolve.standard_form import StandardForm
+from ipsolve.standard_form._vectors import negate
 
 
 class SparseKkt:
@@ -31,6 +32,5 @@ class SparseKkt:
     def solve(self, rhs: Vector) -> Vector:
         work = np.concatenate((rhs, self._extras)) if len(self._extras) else rhs
         self.ldl.solve(work)
-        dy = work[self._x_count : self._size]
-        np.negative(dy, out=dy)
+        negate(work, self._x_count, self._size)
         return work[: self._size]

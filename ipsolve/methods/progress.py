@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from ipsolve.methods.rays import best_ray
 from ipsolve.run import Run
 from ipsolve.standard_form import Iterate, StandardForm
 from ipsolve.standard_form.residuals import Residuals
@@ -42,7 +41,7 @@ class Progress:
             if run.confirms(Status.OPTIMAL, self.form.restore(point)):
                 return Status.OPTIMAL
             self.rejections += 1
-        ray_error, claim = best_ray(self.form, point, residuals)
+        ray_error, claim = residuals.best_ray()
         if self.ray is None or ray_error < self.ray[0]:
             self.ray = (ray_error, claim, point)
         if ray_error <= self.next_offer:

@@ -1,6 +1,6 @@
 """The choices in a predictor-corrector method that depend on the kind of problem."""
 
-import numpy as np
+import math
 
 from ipsolve.cones.nonsymmetric import NonsymmetricCones
 from ipsolve.cones.product import ProductScaling, Steps
@@ -30,7 +30,7 @@ class Rules:
     def __init__(self, form: StandardForm, kkt: KktSolver) -> None:
         self.form, self.kkt = form, kkt
         direction_cost = kkt.solve_cost + 1e-8 * form.cone.size + 3e-5
-        self.correctors = int(np.clip(np.log2(1 + kkt.factor_cost / direction_cost) + self.extra, 1, self.most_correctors))
+        self.correctors = min(max(int(math.log2(1 + kkt.factor_cost / direction_cost) + self.extra), 1), self.most_correctors)
 
     def starting_point(self) -> Iterate:
         return least_squares_start(self.form, self.kkt)

@@ -2,64 +2,89 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt, M_SQRT2
+from libc.math cimport INFINITY, M_SQRT2, fabs, frexp, ldexp, sqrt
+
+from ipsolve._buffers cimport data
 
 
-def sweep(P, A, const double[::1] outside, const int[::1] groups, double[::1] d, bint geometric, double limit):
-    """Move d towards making each row's largest entry 1 or, if `geometric`, its extremes each other's inverse.
+cdef inline double power_of_two(double value) noexcept nogil:
+    """The nearest one. Scaling by it, and undoing that, make no rounding error."""
+    cdef int exponent
+    frexp(value * M_SQRT2, &exponent)
+    return ldexp(1, exponent - 1)
+
+
+def balancing_factors(P, A, const double[::1] outside, const int[::1] groups, int geometric_sweeps, int ruiz_sweeps, double limit):
+    """d. A geometric sweep makes each row's extremes each other's inverse; a Ruiz sweep makes its largest entry 1.
 
     `outside` is one more entry for each row, in a column that is not scaled. Rows with the same `groups` number
-    share a factor, and those numbered −1 keep theirs.
+    share a factor, and those numbered −1 keep the factor 1.
     """
-    cdef const int[::1] starts = A.indptr, rows = A.indices
-    cdef const double[::1] values = A.data
-    cdef Py_ssize_t n = starts.shape[0] - 1, size = d.shape[0], i, j, k
-    cdef double[::1] largest = np.zeros(size), least = np.full(size, INFINITY)
+    cdef const int[::1] starts = A.indptr, rows = A.indices, p_starts = P.indptr, p_rows = P.indices
+    cdef const double[::1] values = A.data, p_values = P.data
+    cdef Py_ssize_t n = starts.shape[0] - 1, size = outside.shape[0], i, j, k
+    factors, work = np.ones(size), np.zeros(2 * size + n)
+    cdef double *d = data(factors, size)
+    cdef double *largest = data(work, 2 * size + n)
+    cdef double *least = largest + size
+    cdef double *diagonal = least + size
     cdef double entry, high, low
+    cdef int sweep
     for j in range(n):
-        high, low = 0, INFINITY
-        for k in range(starts[j], starts[j + 1]):
-            i = n + rows[k]
-            entry = fabs(values[k]) * d[i] * d[j]
-            if entry > 0:
-                high, low = max(high, entry), min(low, entry)
-                largest[i], least[i] = max(largest[i], entry), min(least[i], entry)
-        largest[j], least[j] = high, low
-    starts, rows, values = P.indptr, P.indices, P.data
-    for j in range(n):
-        for k in range(starts[j], starts[j + 1]):
-            if rows[k] == j and values[k] > 0:
-                entry = values[k] * d[j] * d[j]
-                largest[j], least[j] = max(largest[j], entry), min(least[j], entry)
+        for k in range(p_starts[j], p_starts[j + 1]):
+            if p_rows[k] == j:
+                diagonal[j] = p_values[k]
+    for sweep in range(geometric_sweeps + ruiz_sweeps):
+        for i in range(size):
+            largest[i] = outside[i] * d[i]
+            least[i] = largest[i] if largest[i] > 0 else INFINITY
+        for j in range(n):
+            entry = diagonal[j] * d[j] * d[j]
+            high, low = max(largest[j], entry), min(least[j], entry if entry > 0 else INFINITY)
+            for k in range(starts[j], starts[j + 1]):
+                i = n + rows[k]
+                entry = fabs(values[k]) * d[i] * d[j]
+                if entry > 0:
+                    high, low = max(high, entry), min(low, entry)
+                    largest[i], least[i] = max(largest[i], entry), min(least[i], entry)
+            largest[j], least[j] = high, low
+        for i in range(size):
+            j = groups[i]
+            if j >= 0 and j != i:
+                largest[j], least[j] = max(largest[j], largest[i]), min(least[j], least[i])
+        for i in range(size):
+            j = groups[i]
+            if j >= 0 and largest[j] > 0:
+                entry = sqrt(largest[j] * least[j]) if sweep < geometric_sweeps else largest[j]
+                d[i] = min(max(d[i] / sqrt(entry), 1 / limit), limit)
     for i in range(size):
-        if outside[i] > 0:
-            largest[i], least[i] = max(largest[i], outside[i] * d[i]), min(least[i], outside[i] * d[i])
-    for i in range(size):
-        if groups[i] >= 0:
-            largest[groups[i]], least[groups[i]] = max(largest[groups[i]], largest[i]), min(least[groups[i]], least[i])
-    for i in range(size):
-        j = groups[i]
-        if j >= 0 and largest[j] > 0:
-            entry = sqrt(largest[j] * least[j]) if geometric else largest[j]
-            d[i] = min(max(d[i] / sqrt(entry), 1 / limit), limit)
+        d[i] = power_of_two(d[i])
+    return factors
 
 
-def round_to_powers_of_two(double[::1] d):
-    """Then scaling, and undoing it, make no rounding error."""
-    cdef int exponent
-    cdef Py_ssize_t k
-    for k in range(d.shape[0]):
-        frexp(d[k] * M_SQRT2, &exponent)
-        d[k] = ldexp(1, exponent - 1)
+def typical_size(parts):
+    """The root mean square of the nonzero entries of some vectors, as a power of two; 0 if there are none."""
+    cdef double squares = 0
+    cdef double* values
+    cdef Py_ssize_t k, size, count = 0
+    for part in parts:
+        size = len(part)
+        values = data(part, size)
+        for k in range(size):
+            squares += values[k] * values[k]
+            count += values[k] != 0
+    return power_of_two(sqrt(squares / count)) if 0 < squares < INFINITY else 0.0
 
 
-def scaled_values(matrix, const double[::1] row_factors, const double[::1] column_factors, double factor):
+def scaled_values(matrix, row_factors, column_factors, double factor):
     cdef const int[::1] starts = matrix.indptr, rows = matrix.indices
-    cdef const double[::1] values = matrix.data
-    result = np.empty(values.shape[0])
-    cdef double[::1] out = result
-    cdef Py_ssize_t j, k
+    cdef Py_ssize_t count = rows.shape[0], j, k
+    result = np.empty(count)
+    cdef double *out = data(result, count)
+    cdef double *values = data(matrix.data, count)
+    cdef double *of_row = data(row_factors, 0)
+    cdef double *of_column = data(column_factors, starts.shape[0] - 1)
     for j in range(starts.shape[0] - 1):
         for k in range(starts[j], starts[j + 1]):
-            out[k] = values[k] * row_factors[rows[k]] * column_factors[j] * factor
+            out[k] = values[k] * of_row[rows[k]] * of_column[j] * factor
     return result

@@ -7,12 +7,12 @@ class Columns:
     indptr: Indices
     indices: Indices
     data: Vector
-    def __init__(self, indptr: Indices, indices: Indices, data: Vector) -> None: ...
+    def __init__(self, indptr: Indices, indices: Indices, values: Vector) -> None: ...
 
 class SaddleMatrix:
     P: Columns
     A: Columns
-    def __init__(self, P: Columns, A: Columns) -> None: ...
+    def __init__(self, P: Columns, A: Columns, row_count: int) -> None: ...
     def add_product(self, u: Vector, out: Vector) -> None: ...
     def add_product_and_sizes(self, u: Vector, out: Vector, sizes: Vector, curvature: Vector) -> None: ...
 
@@ -23,7 +23,13 @@ class ConeMap:
     unknowns: Indices
     values: Vector
     def __init__(
-        self, picked: Indices, signs: Vector, slots: NDArray[intp], unknowns: Indices, values: Vector
+        self,
+        shape: tuple[int, int],
+        picked: Indices,
+        signs: Vector,
+        slots: NDArray[intp],
+        unknowns: Indices,
+        values: Vector,
     ) -> None: ...
     def product(self, u: Vector, factor: float, offset: Vector) -> Vector: ...
     def adjoint(self, sign: float, z: Vector, factor: float, offset: Vector) -> Vector: ...

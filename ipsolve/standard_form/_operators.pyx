@@ -1,8 +1,10 @@
 """The two linear maps of the standard form."""
 
-import numpy as np
+from numpy import empty
 
 from libc.math cimport fabs
+
+from ipsolve._buffers cimport data
 
 
 cdef class Columns:
@@ -12,64 +14,71 @@ cdef class Columns:
     cdef const int[::1] starts, rows
     cdef const double[::1] values
 
-    def __init__(self, indptr, indices, data):
-        self.indptr, self.indices, self.data = indptr, indices, data
-        self.starts, self.rows, self.values = indptr, indices, data
+    def __init__(self, indptr, indices, values):
+        self.indptr, self.indices, self.data = indptr, indices, values
+        self.starts, self.rows, self.values = indptr, indices, values
 
 
 cdef class SaddleMatrix:
     """M = [P −A'; A 0]. One pass over A serves both of its products."""
 
     cdef readonly Columns P, A
-    cdef Py_ssize_t n
+    cdef Py_ssize_t n, size
 
-    def __init__(self, Columns P, Columns A):
+    def __init__(self, Columns P, Columns A, Py_ssize_t row_count):
         self.P, self.A, self.n = P, A, A.starts.shape[0] - 1
+        self.size = self.n + row_count
 
-    def add_product(self, const double[::1] u, double[::1] out):
-        """out += Mu"""
+    def add_product(self, unknowns, totals):
+        """totals += M unknowns"""
         cdef const int[::1] starts = self.A.starts, rows = self.A.rows
         cdef const double[::1] values = self.A.values
-        cdef Py_ssize_t n = self.n, j, k
-        cdef double x, total
-        for j in range(n):
-            x, total = u[j], 0
+        cdef double *x = data(unknowns, self.size)
+        cdef double *out = data(totals, self.size)
+        cdef double *y = x + self.n
+        cdef double *row_out = out + self.n
+        cdef double weight, total
+        cdef Py_ssize_t j, k
+        for j in range(self.n):
+            weight, total = x[j], 0
             for k in range(starts[j], starts[j + 1]):
-                total += values[k] * u[n + rows[k]]
-                out[n + rows[k]] += values[k] * x
+                total += values[k] * y[rows[k]]
+                row_out[rows[k]] += values[k] * weight
             out[j] -= total
-        if self.P.values.shape[0]:
-            starts, rows, values = self.P.starts, self.P.rows, self.P.values
-            for j in range(n):
-                total = 0
-                for k in range(starts[j], starts[j + 1]):
-                    total += values[k] * u[rows[k]]
-                out[j] += total
+        starts, rows, values = self.P.starts, self.P.rows, self.P.values
+        for j in range(self.n if values.shape[0] else 0):
+            total = 0
+            for k in range(starts[j], starts[j + 1]):
+                total += values[k] * x[rows[k]]
+            out[j] += total
 
-    def add_product_and_sizes(self, const double[::1] u, double[::1] out, double[::1] sizes, double[::1] curvature):
-        """out += Mu, sizes += |M||u| and curvature = Px."""
+    def add_product_and_sizes(self, unknowns, totals, total_sizes, curvatures):
+        """totals += Mu, total_sizes += |M||u| and curvatures = Px."""
         cdef const int[::1] starts = self.A.starts, rows = self.A.rows
         cdef const double[::1] values = self.A.values
+        cdef double *u = data(unknowns, self.size)
+        cdef double *out = data(totals, self.size)
+        cdef double *sizes = data(total_sizes, self.size)
+        cdef double *curvature = data(curvatures, self.n)
         cdef Py_ssize_t n = self.n, i, j, k
-        cdef double x, term, total, size
+        cdef double x, entry, term, total, size
         for j in range(n):
             x, total, size = u[j], 0, 0
             for k in range(starts[j], starts[j + 1]):
-                i = n + rows[k]
-                term = values[k] * u[i]
-                total += term
-                size += fabs(term)
-                out[i] += values[k] * x
-                sizes[i] += fabs(values[k] * x)
+                i, entry = n + rows[k], values[k]
+                term = entry * u[i]
+                total, size = total + term, size + fabs(term)
+                out[i] += entry * x
+                sizes[i] += fabs(entry * x)
             out[j] -= total
             sizes[j] += size
+            curvature[j] = 0
         starts, rows, values = self.P.starts, self.P.rows, self.P.values
-        for j in range(n):
+        for j in range(n if values.shape[0] else 0):
             total, size = 0, 0
             for k in range(starts[j], starts[j + 1]):
                 term = values[k] * u[rows[k]]
-                total += term
-                size += fabs(term)
+                total, size = total + term, size + fabs(term)
             curvature[j] = total
             out[j] += total
             sizes[j] += size
@@ -82,34 +91,40 @@ cdef class ConeMap:
     cdef const int[::1] _picked, _unknowns
     cdef const Py_ssize_t[::1] _slots
     cdef const double[::1] _signs, _values
+    cdef Py_ssize_t height, width
 
-    def __init__(self, picked, signs, slots, unknowns, values):
+    def __init__(self, shape, picked, signs, slots, unknowns, values):
+        self.height, self.width = shape
         self.picked, self.signs, self.slots, self.unknowns, self.values = picked, signs, slots, unknowns, values
         self._picked, self._signs, self._slots, self._unknowns, self._values = picked, signs, slots, unknowns, values
 
-    def product(self, const double[::1] u, double factor, const double[::1] offset):
-        """Bu + factor · offset"""
-        result = np.empty(offset.shape[0])
-        cdef double[::1] out = result
+    def product(self, unknowns, double factor, offsets):
+        """B unknowns + factor · offsets"""
+        result = empty(self.height)
+        cdef double *out = data(result, self.height)
+        cdef double *u = data(unknowns, self.width)
+        cdef double *offset = data(offsets, self.height)
         cdef const int[::1] picked = self._picked
         cdef const double[::1] signs = self._signs
         cdef Py_ssize_t k
         for k in range(picked.shape[0]):
             out[k] = signs[k] * u[picked[k]] + factor * offset[k]
-        for k in range(picked.shape[0], out.shape[0]):
+        for k in range(picked.shape[0], self.height):
             out[k] = factor * offset[k]
         for k in range(self._slots.shape[0]):
             out[self._slots[k]] += self._values[k] * u[self._unknowns[k]]
         return result
 
-    def adjoint(self, double sign, const double[::1] z, double factor, const double[::1] offset):
-        """sign · B'z + factor · offset"""
-        result = np.empty(offset.shape[0])
-        cdef double[::1] out = result
+    def adjoint(self, double sign, multipliers, double factor, offsets):
+        """sign · B'multipliers + factor · offsets"""
+        result = empty(self.width)
+        cdef double *out = data(result, self.width)
+        cdef double *z = data(multipliers, self.height)
+        cdef double *offset = data(offsets, self.width)
         cdef const int[::1] picked = self._picked
         cdef const double[::1] signs = self._signs
         cdef Py_ssize_t k
-        for k in range(out.shape[0]):
+        for k in range(self.width):
             out[k] = factor * offset[k]
         for k in range(picked.shape[0]):
             out[picked[k]] += sign * signs[k] * z[k]
@@ -117,8 +132,10 @@ cdef class ConeMap:
             out[self._unknowns[k]] += sign * self._values[k] * z[self._slots[k]]
         return result
 
-    def add_matrix_sizes(self, const double[::1] z, double[::1] sizes):
-        """sizes += |B|'|z|, over the listed entries."""
+    def add_matrix_sizes(self, multipliers, total_sizes):
+        """total_sizes += |B|'|multipliers|, over the listed entries."""
+        cdef double *z = data(multipliers, self.height)
+        cdef double *sizes = data(total_sizes, self.width)
         cdef Py_ssize_t k
         for k in range(self._slots.shape[0]):
             sizes[self._unknowns[k]] += fabs(self._values[k] * z[self._slots[k]])

@@ -1,62 +1,57 @@
-"""Vector operations that NumPy would do in several passes."""
+"""Operations on whole iterates that NumPy would do in many calls and passes."""
 
-import numpy as np
+from numpy import empty
 
-from libc.math cimport fabs
-
-
-def add_multiple(const double[::1] a, double factor, const double[::1] b):
-    """a + factor · b"""
-    result = np.empty(a.shape[0])
-    cdef double[::1] out = result
-    cdef Py_ssize_t k
-    for k in range(a.shape[0]):
-        out[k] = a[k] + factor * b[k]
-    return result
+from ipsolve._buffers cimport data
 
 
-def write_step(const double[::1] v, double step, const double[::1] dv, double[::1] out, Py_ssize_t start, Py_ssize_t stop):
-    """out = v + step · dv, from start to stop."""
+cdef inline void write_step(const double* v, double step, const double* dv, double* out, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     cdef Py_ssize_t k
     for k in range(start, stop):
         out[k] = v[k] + step * dv[k]
 
 
-def product_after(
-    const double[::1] s, double s_step, const double[::1] ds, const double[::1] z, double z_step, const double[::1] dz,
-    Py_ssize_t start, Py_ssize_t stop,
-):
-    """(s + s_step · ds)'(z + z_step · dz), from start to stop."""
-    cdef double total = 0
-    cdef Py_ssize_t k
-    for k in range(start, stop):
-        total += (s[k] + s_step * ds[k]) * (z[k] + z_step * dz[k])
+def add_multiple(a, double factor, b):
+    """a + factor · b"""
+    cdef Py_ssize_t size = len(a)
+    result = empty(size)
+    write_step(data(a, size), factor, data(b, size), data(result, size), 0, size)
+    return result
+
+
+def stepped(form, point, direction, double primal, double dual):
+    """u, s and z after one step in the primal quantities and another in the dual ones."""
+    cdef Py_ssize_t n = form.x_count, size = len(point.u), slacks = len(point.s)
+    u, s, z = empty(size), empty(slacks), empty(slacks)
+    write_step(data(point.u, size), primal, data(direction.u, size), data(u, size), 0, n)
+    write_step(data(point.u, size), dual, data(direction.u, size), data(u, size), n, size)
+    cdef double *old_s = data(point.s, slacks)
+    cdef double *old_z = data(point.z, slacks)
+    cdef double *ds = data(direction.s, slacks)
+    cdef double *dz = data(direction.z, slacks)
+    for _, slots, on_x in form.cone.parts:
+        write_step(old_s, primal if on_x else dual, ds, data(s, slacks), slots.start, slots.stop)
+        write_step(old_z, dual if on_x else primal, dz, data(z, slacks), slots.start, slots.stop)
+    return u, s, z
+
+
+def complementarity_after(form, point, direction, double primal, double dual):
+    """s'z after those steps."""
+    cdef Py_ssize_t size = len(point.s), k
+    cdef double *s = data(point.s, size)
+    cdef double *z = data(point.z, size)
+    cdef double *ds = data(direction.s, size)
+    cdef double *dz = data(direction.z, size)
+    cdef double total = 0, s_step, z_step
+    for _, slots, on_x in form.cone.parts:
+        s_step, z_step = (primal, dual) if on_x else (dual, primal)
+        for k in range(<Py_ssize_t>slots.start, <Py_ssize_t>slots.stop):
+            total += (s[k] + s_step * ds[k]) * (z[k] + z_step * dz[k])
     return total
 
 
-def equation_miss(const double[::1] r, const double[::1] sizes, const double[::1] u, Py_ssize_t start, Py_ssize_t stop):
-    """The largest |r|/size, and r'u, from start to stop."""
-    cdef double worst = 0, product = 0
+def negate(vector, Py_ssize_t start, Py_ssize_t stop):
+    cdef double* v = data(vector, stop)
     cdef Py_ssize_t k
     for k in range(start, stop):
-        if not fabs(r[k]) <= worst * sizes[k]:
-            worst = fabs(r[k]) / sizes[k]
-        product += r[k] * u[k]
-    return worst, product
-
-
-def slack_miss(
-    const double[::1] r, const double[::1] units, const double[::1] h, const double[::1] s, const double[::1] z,
-    Py_ssize_t start, Py_ssize_t stop,
-):
-    """The largest |r|/(unit + |h| + |s|), then r'z, h'z and s'z, from start to stop."""
-    cdef double worst = 0, size, r_z = 0, h_z = 0, s_z = 0
-    cdef Py_ssize_t k
-    for k in range(start, stop):
-        size = units[k] + fabs(h[k]) + fabs(s[k])
-        if not fabs(r[k]) <= worst * size:
-            worst = fabs(r[k]) / size
-        r_z += r[k] * z[k]
-        h_z += h[k] * z[k]
-        s_z += s[k] * z[k]
-    return worst, r_z, h_z, s_z
+        v[k] = -v[k]

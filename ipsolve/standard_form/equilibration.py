@@ -6,7 +6,7 @@ import numpy as np
 
 from ipsolve.arrays import Indices, Vector
 from ipsolve.problem import Problem
-from ipsolve.standard_form._equilibration import round_to_powers_of_two, sweep
+from ipsolve.standard_form._equilibration import balancing_factors, typical_size
 from ipsolve.standard_form._operators import Columns
 
 GEOMETRIC_SWEEPS = 2  # These narrow the range within each row and column,
@@ -25,28 +25,23 @@ class Scales:
 
 def equilibrate(problem: Problem, P: Columns, A: Columns, b: Vector) -> Scales:
     n = problem.variable_count
-    factors, groups, outside = np.ones(n + len(b)), _groups(problem), _matrix_norms(problem)
-    for number in range(GEOMETRIC_SWEEPS + RUIZ_SWEEPS):
-        sweep(P, A, outside, groups, factors, number < GEOMETRIC_SWEEPS, LARGEST_FACTOR)
-    round_to_powers_of_two(factors)
+    factors = balancing_factors(
+        P, A, _matrix_norms(problem), _groups(problem), GEOMETRIC_SWEEPS, RUIZ_SWEEPS, LARGEST_FACTOR
+    )
     primal, dual = [b * factors[n:]], [problem.c * factors[:n]]
-    primal.append(np.clip(0.0, problem.lower, problem.upper) / factors[:n])
+    primal.append(np.minimum(np.maximum(problem.lower, 0.0), problem.upper) / factors[:n])
     if not problem.is_polyhedral:
         cones, inequalities, variables = problem.variable_cones, problem.matrix_inequalities, problem.matrix_variables
         primal += [cones.offsets / factors[cones.members], inequalities.values[inequalities.owners < 0]]
         dual.append(variables.values[variables.owners < 0])
-    if not any(part.any() for part in primal):  # Then the other bounds are all that gives the variables a size.
-        bounds = np.abs(np.concatenate((problem.lower, problem.upper)) / np.tile(factors[:n], 2))
-        bounds = np.sort(bounds[(bounds > 0) & (bounds < np.inf)])
-        primal.append(bounds[len(bounds) // 2 :][:1])
-    return Scales(factors, _typical_size(primal), _typical_size(dual))
+    return Scales(factors, typical_size(primal) or _typical_bound(problem, factors[:n]), typical_size(dual) or 1.0)
 
 
-def _typical_size(parts: list[Vector]) -> float:
-    """The root mean square of the nonzero entries, as a power of two."""
-    count = sum(np.count_nonzero(part) for part in parts)
-    squares = sum(float(part @ part) for part in parts)
-    return 2.0 ** round(np.log2(squares / count) / 2) if 0 < squares < np.inf else 1.0
+def _typical_bound(problem: Problem, factors: Vector) -> float:
+    """The median, for a problem in which nothing else gives the variables a size."""
+    bounds = np.abs(np.concatenate((problem.lower / factors, problem.upper / factors)))
+    bounds = np.sort(bounds[(bounds > 0) & (bounds < np.inf)])
+    return typical_size([bounds[len(bounds) // 2 :][:1]]) or 1.0
 
 
 def _groups(problem: Problem) -> Indices:

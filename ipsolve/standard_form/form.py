@@ -18,7 +18,7 @@ from ipsolve.arrays import Mask, Vector
 from ipsolve.cones.product import ProductCone, Steps
 from ipsolve.point import Point
 from ipsolve.standard_form._operators import ConeMap, SaddleMatrix
-from ipsolve.standard_form._vectors import add_multiple, product_after, write_step
+from ipsolve.standard_form._vectors import add_multiple, complementarity_after, stepped
 
 
 @dataclass(slots=True)
@@ -79,18 +79,8 @@ class StandardForm:
 
     def moved(self, point: Iterate, direction: Iterate, steps: Steps) -> Iterate:
         """The point after a step in the primal quantities and another in the dual ones."""
-        u, s, z = np.empty_like(point.u), np.empty_like(point.s), np.empty_like(point.z)
-        write_step(point.u, steps.primal, direction.u, u, 0, self.x_count)
-        write_step(point.u, steps.dual, direction.u, u, self.x_count, self.size)
-        for part in self.cone.parts:
-            s_step, z_step = part.steps(steps)
-            write_step(point.s, s_step, direction.s, s, part.slots.start, part.slots.stop)
-            write_step(point.z, z_step, direction.z, z, part.slots.start, part.slots.stop)
+        u, s, z = stepped(self, point, direction, *steps)
         return Iterate(u, s, z, point.tau + steps.primal * direction.tau, point.kappa + steps.dual * direction.kappa)
 
     def complementarity_after(self, point: Iterate, direction: Iterate, steps: Steps) -> float:
-        total = 0.0
-        for part in self.cone.parts:
-            (s_step, z_step), slots = part.steps(steps), part.slots
-            total += product_after(point.s, s_step, direction.s, point.z, z_step, direction.z, slots.start, slots.stop)
-        return total
+        return complementarity_after(self, point, direction, *steps)

@@ -42,9 +42,10 @@ def lower(
         M=SaddleMatrix(
             Columns(P.indptr, P.indices, scaled_values(P, x.factors, x.factors, x.scale / y.scale)),
             Columns(A.indptr, A.indices, scaled_values(A, y.factors, x.factors, 1.0)),
+            len(b),
         ),
         g=np.concatenate((problem.c, -b)) * equation_units,
-        B=_cone_map(attached, cone),
+        B=_cone_map(attached, cone, n + len(b)),
         h=np.concatenate([np.empty(0), *(part.h for part in attached)]),
         cone=cone,
         anchor=_anchor(problem, x),
@@ -112,13 +113,14 @@ def _product(attached: list[Attachment]) -> ProductCone:
     return ProductCone(parts)
 
 
-def _cone_map(attached: list[Attachment], cone: ProductCone) -> ConeMap:
+def _cone_map(attached: list[Attachment], cone: ProductCone, width: int) -> ConeMap:
     picks = [(np.empty(0, np.int32), np.empty(0)), *(part.picks for part in attached if part.picks)]
     entries = [(np.empty(0, np.intp), np.empty(0, np.int32), np.empty(0))]
     for part, place in zip(attached, cone.parts, strict=True):
         if part.entries:
             entries.append((part.entries[0] + place.slots.start, *part.entries[1:]))
-    return ConeMap(*map(np.concatenate, zip(*picks, strict=True)), *map(np.concatenate, zip(*entries, strict=True)))
+    arrays = [np.concatenate(pieces) for parts in (picks, entries) for pieces in zip(*parts, strict=True)]
+    return ConeMap((cone.size, width), *arrays)
 
 
 def _unscaled(problem: Problem, x: Side, y: Side, parts: list[tuple[Attachment, Part]], iterate: Iterate) -> Point:
