@@ -83,7 +83,7 @@ def _check_sides(what: str, lower: Vector, upper: Vector, names: Any, places: ND
     if unreachable.any():
         first = unreachable.argmax()
         raise ModelFault(
-            places[first], f"{what} {quoted(names[first])} must be infinite; a value from 1e20 up is infinity"
+            places[first], f"{what} {quoted(names[first])} would have to be infinite; 1e20 or more is infinity"
         )
     crossed = lower > upper
     if crossed.any():

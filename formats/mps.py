@@ -94,9 +94,7 @@ def _renumber_rows(file: MpsScanner, constraining: Mask, objective: int | None) 
 
 def _constant(objective: np.void) -> float:
     if abs(objective["rhs"]) >= INFINITE_BOUND:
-        raise ModelFault(
-            objective["place"], "the right-hand side of the objective, which is minus its constant, is infinite"
-        )
+        raise ModelFault(objective["place"], "the right-hand side of the objective (minus its constant) is infinite")
     return 0.0 if np.isnan(objective["rhs"]) else 0.0 - float(objective["rhs"])
 
 
@@ -172,8 +170,7 @@ def _check_cone(kind: bytes, parameter: float, size: int, place: int) -> None:
         raise ModelFault(place, f"unknown cone {quoted(kind)}; the types are {b', '.join(_LEAST_MEMBERS).decode()}")
     least, exactly = _LEAST_MEMBERS[kind], kind.endswith(b"EXP")
     if size < least or (exactly and size > least):
-        raise ModelFault(
-            place, f"a {kind.decode()} cone needs {least} members{'' if exactly else ' or more'}, not {size}"
-        )
+        needed = f"{least} members" if exactly else f"{least} members or more"
+        raise ModelFault(place, f"a {kind.decode()} cone needs {needed}, not {size}")
     if kind.endswith(b"POW") and not 0 < parameter < 1:
         raise ModelFault(place, f"the parameter of a power cone lies between 0 and 1; {parameter:g} does not")

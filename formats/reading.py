@@ -28,6 +28,7 @@ _READERS = {
 }
 # Formats that only an attempt to read tells apart.
 _SIBLINGS = {"mps": "fixed-mps", "sdpa": "sdpa-dense", "sdpa-dense": "sdpa"}
+_TYPOGRAPHY = "typographic blanks and signs are read"
 
 Remarks = list[tuple[int, str]]  # warnings, each after its place
 
@@ -101,12 +102,10 @@ def _read_text(source: str, text: bytes, format: str, remarks: Remarks) -> Probl
         return _parse(source, text, format, remarks)
     mended, place = plain
     try:
-        return _parse(
-            source, mended, format, [*remarks, (place, "typographic blanks and signs are read as plain ones")]
-        )
+        return _parse(source, mended, format, [*remarks, (place, f"{_TYPOGRAPHY} as plain ones")])
     except _Refusal as refusal:
         with suppress(_Refusal):
-            return _parse(source, text, format, remarks)
+            return _parse(source, text, format, [*remarks, (place, f"{_TYPOGRAPHY} as parts of names")])
         raise refusal from None
 
 

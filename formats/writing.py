@@ -10,19 +10,19 @@ from typing import IO
 import numpy as np
 
 from ipsolve.errors import OptionError
-from ipsolve.formats import cbf_writer, lp_writer, mps_writer, sdpa_writer
 from ipsolve.formats.atomic import atomic_output
-from ipsolve.formats.draft import Draft
 from ipsolve.formats.recognition import COMPRESSIONS, EXTENSIONS, FORMATS, format_by_name
+from ipsolve.formats.writers import cbf, lp, mps, sdpa
+from ipsolve.formats.writers.draft import Draft
 from ipsolve.problem import INFINITE_BOUND, Problem
 
 _WRITERS = {
-    "mps": ("MPS", mps_writer.free_text),
-    "fixed-mps": ("MPS", mps_writer.fixed_text),
-    "lp": ("LP", lp_writer.text),
-    "sdpa": ("SDPA", sdpa_writer.sparse_text),
-    "sdpa-dense": ("dense SDPA", sdpa_writer.dense_text),
-    "cbf": ("CBF", cbf_writer.text),
+    "mps": ("MPS", mps.free_text),
+    "fixed-mps": ("MPS", mps.fixed_text),
+    "lp": ("LP", lp.text),
+    "sdpa": ("SDPA", sdpa.sparse_text),
+    "sdpa-dense": ("dense SDPA", sdpa.dense_text),
+    "cbf": ("CBF", cbf.text),
 }
 GZIP_LEVEL = 6  # gzip's own default; Python's, 9, takes several times as long for a hundredth less.
 

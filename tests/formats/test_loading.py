@@ -79,7 +79,8 @@ def test_a_dash_inside_a_name_stays(parse):
 
 def test_a_non_breaking_space_that_only_a_name_explains_stays(parse):
     problem = parse("min\n 2 New\u00a0York\nend", "lp")
-    assert (problem.variable_names, problem.warnings) == (["New\u00a0York"], ())
+    assert problem.variable_names == ["New\u00a0York"]
+    assert problem.warnings == ("model.lp:2: typographic blanks and signs are read as parts of names",)
 
 
 def test_typography_in_a_comment_is_no_oddity(parse):

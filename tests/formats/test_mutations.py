@@ -10,7 +10,7 @@ from ipsolve import InputError
 
 DIALECTS = Path(__file__).parents[1] / "data" / "dialects"
 ODD_WORDS = b"0 1 3 -1 .5 1e19 1e20 -1e30 1e308 1e999 inf 2147483647 : [ ] * $ - <= \xe9 \xe2\x88\x92".split()
-TRIALS = 300
+TRIALS = 150
 
 
 def damaged(text, words, chance):

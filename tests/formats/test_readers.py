@@ -111,7 +111,7 @@ def test_a_reading(extension, text, expected, warning, read):
         ("mps", HEAD + " y a inf|ENDATA", ":6: the coefficient 'inf' is not finite"),
         ("mps", HEAD + " y a 1e308 a 1e308|ENDATA", ": A holds a number that is not finite"),
         ("mps", HEAD + "BOUNDZ|ENDATA", ":6: expected a section such as ROWS or COLUMNS, found 'BOUNDZ'"),
-        ("mps", HEAD + "BOUNDS| LO b x 1e30|ENDATA", ":7: column 'x' must be infinite"),
+        ("mps", HEAD + "BOUNDS| LO b x 1e30|ENDATA", ":7: column 'x' would have to be infinite"),
         ("mps", HEAD + "RHS| r obj 1e30|ENDATA", ":7: the right-hand side of the objective"),
         ("mps", HEAD + " S1 m 'MARKER' 'SOSORG'|ENDATA", "special ordered sets are not supported"),
         ("mps", HEAD + "CSECTION k 0 PEXP| x|ENDATA", ":6: a PEXP cone needs 3 members, not 1"),

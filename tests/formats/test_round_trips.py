@@ -214,7 +214,7 @@ DIALECTS = Path(__file__).parents[1] / "data" / "dialects"
 
 
 @pytest.mark.parametrize(
-    "case", csv.DictReader((DIALECTS / "reference.csv").read_text().splitlines()), ids=lambda case: case["file"]
+    "case", list(csv.DictReader((DIALECTS / "reference.csv").read_text().splitlines())), ids=lambda case: case["file"]
 )
 def test_each_dialect_file_keeps_its_answer_in_each_format(case):
     problem = ipsolve.read(DIALECTS / case["file"])

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from ipsolve.arrays import Indices, Vector, as_indices, runs, starts_of
 from ipsolve.constraints import CONSTANT, ConeKind, Cones, MatrixBlocks
-from ipsolve.formats import restating
-from ipsolve.formats.draft import Draft
 from ipsolve.formats.faults import quoted
-from ipsolve.formats.printing import comments, lines, number, spelled, table
+from ipsolve.formats.writers import restating
+from ipsolve.formats.writers.draft import Draft
+from ipsolve.formats.writers.printing import comments, lines, number, spelled, table
 from ipsolve.presolve.sense import Minimisation
 from ipsolve.problem import Problem
 

@@ -1,7 +1,7 @@
 """Ways to say a problem in the terms of a poorer format. Each keeps the feasible values of the problem's variables."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,9 +9,9 @@ import scipy.sparse as sp
 from ipsolve.arrays import Mask, as_indices, as_sparse, runs, starts_of
 from ipsolve.constraints import CONSTANT, ConeKind, Cones, MatrixBlocks
 from ipsolve.convexity import require_convex
-from ipsolve.formats.draft import Draft
 from ipsolve.formats.faults import quoted
 from ipsolve.formats.naming import NamePool
+from ipsolve.formats.writers.draft import Draft
 from ipsolve.presolve.basic_cones import rewrite_to_basic_cones
 from ipsolve.presolve.extension import joined, selected
 from ipsolve.presolve.quadratic_rows import quadratic_objective_to_cone, rewrite_quadratic_rows
@@ -128,11 +128,8 @@ def matrix_variables_to_scalars(draft: Draft) -> None:
     numbers, i, j = np.repeat(row_blocks, lengths), np.repeat(lengths - 1, lengths), runs(0 * lengths, lengths)
     scalars = draft.add_variables(len(i), "entry", "for the lower triangles of the matrix variables, by rows")
     columns = scalars[starts_of(lengths)[starts_of(blocks.orders)[blocks.blocks] + blocks.i] + blocks.j]
-    values, costs, problem = (
-        np.where(blocks.i == blocks.j, 1, 2) * blocks.values,
-        blocks.owners == CONSTANT,
-        draft.problem,
-    )
+    values = np.where(blocks.i == blocks.j, 1, 2) * blocks.values  # An entry off the diagonal stands for two.
+    problem, costs = draft.problem, blocks.owners == CONSTANT
     problem.c[columns[costs]] = values[costs]
     terms = sp.csc_array((values[~costs], (blocks.owners[~costs], columns[~costs])), problem.A.shape)
     add_matrix_inequalities(draft, MatrixBlocks(blocks.orders, as_indices(numbers), scalars, i, j, np.ones(len(i))))
@@ -140,22 +137,16 @@ def matrix_variables_to_scalars(draft: Draft) -> None:
 
 
 def add_matrix_inequalities(draft: Draft, new: MatrixBlocks) -> None:
-    old, new = (
-        draft.problem.matrix_inequalities,
-        replace(new, blocks=len(draft.problem.matrix_inequalities) + new.blocks),
-    )
-    parts = ("orders", "blocks", "owners", "i", "j", "values")
-    draft.change(
-        matrix_inequalities=MatrixBlocks(*(np.append(getattr(old, part), getattr(new, part)) for part in parts))
-    )
+    old = draft.problem.matrix_inequalities
+    new = replace(new, blocks=len(old) + new.blocks)
+    parts = (np.append(getattr(old, part.name), getattr(new, part.name)) for part in fields(old))
+    draft.change(matrix_inequalities=MatrixBlocks(*parts))
 
 
 def matrices_to_rows(draft: Draft) -> None:
     """A matrix of order one is a number. A larger one is refused."""
-    for what, blocks in (
-        ("variable", draft.problem.matrix_variables),
-        ("constraint", draft.problem.matrix_inequalities),
-    ):
+    problem = draft.problem
+    for what, blocks in (("variable", problem.matrix_variables), ("constraint", problem.matrix_inequalities)):
         if (blocks.orders > 1).any():
             what = f"a semidefinite matrix {what} (of order {blocks.orders.max()})"
             raise draft.refusal(what, "write CBF or SDPA instead")

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from ipsolve.arrays import Mask, Vector
 from ipsolve.constraints import CONSTANT, POWER_KINDS, ConeKind, Cones, MatrixBlocks
-from ipsolve.formats import restating
 from ipsolve.formats.cbf_cones import CONE_TYPES, EQUAL_WEIGHTS, LINEAR
-from ipsolve.formats.draft import Draft
-from ipsolve.formats.printing import comments, number, table, words
+from ipsolve.formats.writers import restating
+from ipsolve.formats.writers.draft import Draft
+from ipsolve.formats.writers.printing import comments, number, table, words
 from ipsolve.problem import Problem
 
 # The name and the table of weights of each kind; weights are always written out.

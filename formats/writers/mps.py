@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from ipsolve.arrays import Mask, Vector
 from ipsolve.constraints import ConeKind, Cones
-from ipsolve.formats import restating
-from ipsolve.formats.draft import Draft
 from ipsolve.formats.mps import CONE_TYPES
 from ipsolve.formats.naming import NamePool, legalised, plain
-from ipsolve.formats.printing import Words, comments, lines, number, spelled, words
+from ipsolve.formats.writers import restating
+from ipsolve.formats.writers.draft import Draft
+from ipsolve.formats.writers.printing import Words, comments, lines, number, spelled, words
 from ipsolve.problem import INFINITE_BOUND, Problem
 
 NAME_WIDTH, NUMBER_WIDTH = 8, 12
@@ -108,25 +108,20 @@ class _Writer:
         problem, A = self.problem, self.problem.A
         costed = np.flatnonzero((problem.c != 0) | (np.diff(A.indptr) == 0))  # An empty column needs a line too.
         columns = np.insert(np.repeat(np.arange(A.shape[1]), np.diff(A.indptr)), A.indptr[costed], costed)
-        rows, values = (
-            np.insert(A.indices + 1, A.indptr[costed], 0),
-            np.insert(A.data, A.indptr[costed], problem.c[costed]),
-        )
+        rows = np.insert(A.indices + 1, A.indptr[costed], 0)
+        values = spelled(np.insert(A.data, A.indptr[costed], problem.c[costed]), self.spell)
         # Markers open and close each run of integer columns.
         markers, marker = np.full(len(rows) + 1, "", object), "    MARKER    'MARKER'                 '{}'\n".format
         steps = np.diff(problem.integer[columns].astype(np.int8), prepend=0, append=0)
         markers[steps > 0], markers[steps < 0] = marker("INTORG"), marker("INTEND")
         yield "COLUMNS\n"
-        yield from lines(
-            markers[:-1], "    ", self.columns[columns], self.rows[rows], spelled(values, self.spell), "\n"
-        )
+        yield from lines(markers[:-1], "    ", self.columns[columns], self.rows[rows], values, "\n")
         yield markers[-1]
 
     def _row_values(self, section: str, values: Vector) -> Iterator[str]:
         yield f"{section}\n"
-        yield from self._entries(
-            _field(self.pool.fresh(section[:3].lower())), self.rows[values != 0], values[values != 0]
-        )
+        set_name, given = _field(self.pool.fresh(section[:3].lower())), values != 0
+        yield from self._entries(set_name, self.rows[given], values[given])
 
     def _bounds(self) -> Iterator[str]:
         lower, upper, name = self.problem.lower, self.problem.upper, _field(self.pool.fresh("bnd"))

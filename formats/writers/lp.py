@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from ipsolve.arrays import Vector, as_indices, starts_of
 from ipsolve.constraints import ConeKind, Cones, QuadraticRows
-from ipsolve.formats import restating
-from ipsolve.formats.draft import Draft, numbered
 from ipsolve.formats.naming import NamePool, legalised, plain
-from ipsolve.formats.printing import Words, comments, lines, number, spelled, words
+from ipsolve.formats.writers import restating
+from ipsolve.formats.writers.draft import Draft, numbered
+from ipsolve.formats.writers.printing import Words, comments, lines, number, spelled, words
 from ipsolve.problem import Problem
 
 LONGEST_NAME = 240  # CPLEX takes 255 characters; the rest is room for a suffix.
@@ -118,9 +118,8 @@ def _objective(problem: Problem, name: str, columns: Words) -> Iterator[str]:
     coefficients, factors = _bracketed(np.zeros(P.nnz, int), values, products, " ]/2")
     constant = f" {'-' if problem.constant < 0 else '+'} {number(abs(problem.constant))}" if problem.constant else ""
     coefficients, factors = np.append(spelled(problem.c, _coefficient), coefficients), np.append(columns, factors)
-    return _statements(
-        words([f" {name}:"]), words([constant + "\n"]), np.zeros(len(factors), int), coefficients, factors
-    )
+    head, tail = words([f" {name}:"]), words([constant + "\n"])
+    return _statements(head, tail, np.zeros(len(factors), int), coefficients, factors)
 
 
 def _rows(problem: Problem, names: Words, columns: Words) -> Iterator[str]:

@@ -65,9 +65,8 @@ class Draft:
 
         def moved(owners: Indices) -> tuple[NDArray, Indices]:
             """For terms in these rows: the term that each new one copies, and its new row."""
-            return np.repeat(np.arange(len(owners)), copies[owners]), by_old_row[
-                runs(first_copy[owners], copies[owners])
-            ]
+            counts = copies[owners]
+            return np.repeat(np.arange(len(owners)), counts), by_old_row[runs(first_copy[owners], counts)]
 
         quadratic, blocks = problem.quadratic_rows, problem.matrix_variables
         terms, new_rows = moved(quadratic.rows)
