@@ -24,10 +24,11 @@ from ipsolve.arrays import Mask, Vector
 from ipsolve.checker.alternatives import Alternative, Space, farkas_system, ray_system
 from ipsolve.checker.membership import SvecLayout, entrywise_cone_misses
 from ipsolve.checker.reach import Reach
-from ipsolve.checker.solution import require_fit
+from ipsolve.checker.solution import require_fit, tangent_points
 from ipsolve.constraints import ConeKind
 from ipsolve.point import Point
 from ipsolve.problem import Problem
+from ipsolve.quadratic_forms import QuadraticForms
 from ipsolve.status import Status
 
 EPSILON = float(np.finfo(float).eps)
@@ -41,12 +42,12 @@ CONVINCING = 1e-10  # An error at which no further copy is tried.
 class CertificateAssessment:
     """The claim is confirmed when `error` is within the tolerance.
 
-    For an LP or a QP, `point` is the certificate without its noise; otherwise it is the certificate as it came.
+    `point` is the certificate alone, scaled to about one and, for an LP or a QP, without its noise.
     """
 
     error: float
     point: Point
-    value: float = math.nan  # what the constraints combine to exceed zero by, or what a ray gains in the objective
+    value: float = math.nan  # of `point`: the v in 0 ≥ v, or what a ray gains in the objective
 
 
 def assess_certificate(problem: Problem, point: Point, claim: Status) -> CertificateAssessment:
@@ -57,10 +58,21 @@ def assess_certificate(problem: Problem, point: Point, claim: Status) -> Certifi
     if not is_ray and any(map(np.any, plain_contradictions(problem))):
         return CertificateAssessment(0.0, point)
     with np.errstate(all="ignore"):
+        point = _normalised(problem, point, is_ray)
         error, value, vector = _Trial((ray_system if is_ray else farkas_system)(problem, point)).best()
     if problem.is_polyhedral:
         point = replace(point, x=vector) if is_ray else replace(point, y=vector)
     return CertificateAssessment(error, point, value)
+
+
+def _normalised(problem: Problem, point: Point, is_ray: bool) -> Point:
+    """The parts that make up the certificate, times a power of two so that no digit changes."""
+    names = ("x", "matrix_values") if is_ray else ("y", "cone_duals", "matrix_duals")
+    exponent = math.frexp(max(np.abs(getattr(point, name)).max(initial=0.0) for name in names))[1]
+    parts = {name: np.ldexp(getattr(point, name), 1 - exponent) for name in names}
+    if problem.quadratic_rows and not is_ray:
+        parts["tangents"] = tangent_points(QuadraticForms(problem), point)
+    return replace(Point.zero(problem), **parts)
 
 
 def plain_contradictions(problem: Problem) -> tuple[Mask, Mask]:

@@ -44,16 +44,17 @@ def explain(result: Result, options: Options) -> Result:
     return replace(result, explanation=Explanation(find_conflict(problem, certificate, questions), relaxation))
 
 
-def _runaway(problem: Problem, ray: Point, start: Point | None) -> Runaway:
+def _runaway(problem: Problem, certificate: Point, start: Point | None) -> Runaway:
+    found = assess_certificate(problem, certificate, Status.DUAL_INFEASIBLE)
+    ray = found.point
     scale = max(np.abs(ray.x).max(initial=0.0), np.abs(ray.matrix_values).max(initial=0.0))
     names, speeds = problem.variable_names, ray.x / scale
-    moving = np.argsort(-np.abs(speeds), kind="stable")[: np.count_nonzero(np.abs(speeds) > STANDING_STILL)]
+    moving = np.argsort(-np.abs(speeds).round(9), kind="stable")[: np.count_nonzero(np.abs(speeds) > STANDING_STILL)]
     blocks = enumerate(problem.matrix_variables.split(np.abs(ray.matrix_values) / scale))
     direction = {names[j]: float(speeds[j]) for j in moving}
     direction |= {f"matrix variable {k}": float(block.max()) for k, block in blocks if block.max() > STANDING_STILL}
-    gain = assess_certificate(problem, ray, Status.DUAL_INFEASIBLE).value / scale
     return Runaway(
         feasible_point=None if start is None else dict(zip(names, start.x.tolist(), strict=True)),
         direction=direction,
-        objective_rate=float(gain if problem.maximize else -gain),
+        objective_rate=float((found.value if problem.maximize else -found.value) / scale),
     )

@@ -54,7 +54,7 @@ class _Search:
 
         Return whether each constraint that remains was shown to be needed.
         """
-        is_tried, is_decided, length = np.zeros(len(self.kept), bool), True, np.count_nonzero(self.kept) // 2
+        is_tried, is_decided, length = np.zeros(len(self.kept), bool), True, int(self.kept.sum()) // 2
         while len(untried := np.flatnonzero(self.kept & ~is_tried)):
             if not self.questions.seconds_left:
                 return False
@@ -114,17 +114,17 @@ def _plain_conflict(problem: Problem) -> Conflict | None:
 
 def _described(subsets: Subsets, kept: Mask, proof: Point, irreducible: bool) -> Conflict:
     problem, terms = subsets.problem, _Terms(subsets.problem)
-    rows, lower, upper, *cones = map(np.flatnonzero, subsets.split(kept))
+    rows, lower, upper, *cones = (np.flatnonzero(part).tolist() for part in subsets.split(kept))
     conflict = subsets.only(kept)
-    costs = assess(conflict, proof).reduced_costs
-    value = assess_certificate(conflict, proof, Status.PRIMAL_INFEASIBLE).value
+    found = assess_certificate(conflict, proof, Status.PRIMAL_INFEASIBLE)
+    proof, costs = found.point, assess(conflict, found.point).reduced_costs
     scale = np.abs(np.concatenate((proof.y, costs, proof.cone_duals, proof.matrix_duals))).max()
     y, costs = proof.y / scale, costs / scale
     listed = [terms.of("row", i, y[i] > 0 or problem.row_upper[i] == np.inf, y[i]) for i in rows]
     listed += [terms.of("bound", j, True, max(costs[j], 0.0)) for j in lower]
     listed += [terms.of("bound", j, False, min(costs[j], 0.0)) for j in upper]
     listed += [Term(kind, name_of(problem, kind, k)) for kind, ks in zip(CONE_KINDS, cones, strict=True) for k in ks]
-    return Conflict(tuple(listed), float(value / scale), irreducible)
+    return Conflict(tuple(listed), float(found.value / scale), irreducible)
 
 
 class _Terms:

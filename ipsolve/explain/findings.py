@@ -40,9 +40,11 @@ class Conflict:
         """Pairs of a variable and a side."""
         return [(term.name, term.side) for term in self.terms if term.kind == "bound"]
 
-    def lines(self) -> list[str]:
-        count = f"These {len(self.terms)} constraints" if len(self.terms) > 1 else "This constraint"
-        quality = "None can be left out." if self.irreducible else "A smaller conflict may exist."
+    def __str__(self) -> str:
+        quality = "Without any one, the others can." if self.irreducible else "A smaller conflict may exist."
+        opening = f"These {len(self.terms)} constraints cannot hold together. {quality}"
+        if len(self.terms) == 1:
+            opening = "This constraint cannot hold."
         table = [
             ("", term.kind, term.name, "")
             if term.side is None
@@ -58,11 +60,7 @@ class Conflict:
         if any(term.side is None for term in self.terms):
             how += " to a supporting plane of each cone"
         ending = f"{how}, the variables cancel and leave 0 >= {self.value:.6g}."
-        return [
-            f"{count} cannot hold together. {quality}" if len(self.terms) > 1 else f"{count} cannot hold.",
-            *_aligned(table),
-            ending,
-        ]
+        return "\n".join((opening, *_aligned(table), ending))
 
     def to_json(self) -> dict[str, Any]:
         terms = [
@@ -95,10 +93,11 @@ class Relaxation:
     total: float
     changes: tuple[Change, ...]
 
-    def lines(self) -> list[str]:
+    def __str__(self) -> str:
         verbs = {"lower": "reduce the lower limit", "upper": "raise the upper limit", None: "widen"}
         table = [(c.kind, c.name, f"{verbs[c.side]} by {c.amount:.6g}") for c in self.changes]
-        return [f"The least relaxation that makes the problem feasible totals {self.total:.6g}:", *_aligned(table)]
+        opening = f"The least relaxation that makes the problem feasible totals {self.total:.6g}:"
+        return "\n".join((opening, *_aligned(table)))
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,7 @@ class Runaway:
     direction: dict[str, float]  # the variables that move, the fastest first
     objective_rate: float
 
-    def lines(self) -> list[str]:
+    def __str__(self) -> str:
         start = self.feasible_point
         verdict = "The problem is unbounded." if start is not None else "If any point is feasible, it is unbounded."
         table = [
@@ -117,7 +116,7 @@ class Runaway:
             for name, speed in self.direction.items()
         ]
         effect = f"Nothing stops these variables, and each step changes the objective by {self.objective_rate:+.6g}:"
-        return [verdict, effect, *_aligned(table)]
+        return "\n".join((verdict, effect, *_aligned(table)))
 
 
 @dataclass(frozen=True)
@@ -129,8 +128,7 @@ class Explanation:
     runaway: Runaway | None = None
 
     def __str__(self) -> str:
-        parts = filter(None, (self.conflict, self.relaxation, self.runaway))
-        return "\n\n".join("\n".join(part.lines()) for part in parts)
+        return "\n\n".join(str(part) for part in (self.conflict, self.relaxation, self.runaway) if part)
 
     def to_json(self) -> dict[str, Any]:
         """The keys that the JSON result gains."""

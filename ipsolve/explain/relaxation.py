@@ -21,13 +21,12 @@ NEGLIGIBLE_SHARE = 1e-7  # of the total: an interior solution leaves such traces
 
 def least_relaxation(problem: Problem, questions: Questions) -> Relaxation | None:
     """Minimise the sum of the misses. Cone rows and cones of variables stay as they are. None if that fails."""
-    subsets = Subsets(problem)
+    m, n, subsets = problem.row_count, problem.variable_count, Subsets(problem)
     is_rigid = QuadraticForms(problem).is_cone_row
     rigid = np.zeros(len(subsets.everything), bool)
-    rigid[: problem.row_count] = is_rigid
+    rigid[:m] = is_rigid
     rigid_lower = subsets.split(subsets.completed(rigid))[1]
-    below, above = np.isfinite(problem.lower) & ~rigid_lower, np.isfinite(problem.upper)
-    m, n, lows, highs = *problem.A.shape, np.flatnonzero(below), np.flatnonzero(above)
+    lows, highs = np.flatnonzero(np.isfinite(problem.lower) & ~rigid_lower), np.flatnonzero(np.isfinite(problem.upper))
     row_lows = np.flatnonzero(np.isfinite(problem.row_lower) & ~is_rigid)
     row_highs = np.flatnonzero(np.isfinite(problem.row_upper) & ~is_rigid)
     cones, blocks = problem.row_cones, problem.matrix_inequalities
@@ -46,7 +45,7 @@ def least_relaxation(problem: Problem, questions: Questions) -> Relaxation | Non
     if result.status != Status.OPTIMAL or result.x is None:
         return None
 
-    limits = [
+    limits: list[tuple[str, str, str | None]] = [
         *_named("row", problem.row_names, row_lows, row_highs),
         *_named("bound", problem.variable_names, lows, highs),
         *(("row cone", name, None) for name in cones.names or map(str, range(len(cones)))),
@@ -54,7 +53,7 @@ def least_relaxation(problem: Problem, questions: Questions) -> Relaxation | Non
     ]
     amounts = np.maximum(result.x[n:], 0.0)
     largest = np.argsort(-amounts, kind="stable")[: np.count_nonzero(amounts > NEGLIGIBLE_SHARE * amounts.sum())]
-    changes = tuple(Change(*limits[k], float(amounts[k])) for k in largest)
+    changes = tuple(Change(*limits[k], float(amounts[k])) for k in largest.tolist())
     return Relaxation(float(amounts.sum()), changes) if changes else None
 
 

@@ -20,7 +20,7 @@ from ipsolve.presolve.transform import Transform
 from ipsolve.problem import Problem
 from ipsolve.status import Status
 
-Symbols = NDArray[np.int64]
+Symbols = NDArray[np.integer]
 """Numbers that stand for the members v, and after them the new variables w. The first axis runs over like cones."""
 
 
