@@ -4,7 +4,7 @@ cimport cython
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, M_PI, fabs, isinf
 from libc.stdint cimport uint32_t, uint64_t
-from libc.stdlib cimport calloc, free, realloc
+from libc.stdlib cimport calloc, free, qsort, realloc
 from libc.string cimport memcpy
 
 import numpy as np
@@ -13,6 +13,7 @@ include "intervals.pxi"
 include "trail.pxi"
 include "workspace.pxi"
 include "transfer.pxi"
+include "cones.pxi"
 include "fixing.pxi"
 include "rows.pxi"
 include "substitution.pxi"
@@ -24,17 +25,17 @@ cdef double WORTH_ANOTHER_SWEEP = 0.05
 ctypedef int (*ColumnRule)(Workspace w, int column) except -1
 
 
-def apply_rules(problem):
-    """The workspace after the rules have run, or None if they found nothing."""
+def apply_rules(problem, cones):
+    """The workspace after the rules have run. `cones` are all the problem's cones, on rows."""
     cdef int members = len(problem.variable_cones.members)
     cdef Workspace w = Workspace(problem.row_count + members, problem.variable_count, len(problem.A.data) + members)
     cdef int before
     load_columns(w, problem)
     load_rows(w, problem)
-    load_cones(w, problem.row_cones, False)
-    load_cones(w, problem.variable_cones, True)
+    if cones:
+        load_cones(w, cones, problem.variable_cones.members)
     if has_crossed_bounds(w):
-        return None
+        return w
     settle(w)
     while w.is_open():
         before = w.removed_lines
@@ -42,10 +43,9 @@ def apply_rules(problem):
         merge_parallel(w, ROW, merge_rows)
         settle(w)
         sweep(w, substitute_if_free)
-        sweep(w, remove_slack)
         if w.removed_lines - before <= WORTH_ANOTHER_SWEEP * (w.sizes[ROW] + w.sizes[COLUMN] - before):
             break
-    return w if w.removed_lines or w.farkas or w.ray else None
+    return w
 
 
 cdef int settle(Workspace w) except -1:

@@ -43,6 +43,10 @@ cdef inline bint is_point(Interval interval) noexcept:
     return interval.lower == interval.upper
 
 
+cdef inline bint is_everything(Interval interval) noexcept:
+    return isinf(interval.lower) and isinf(interval.upper)
+
+
 cdef inline bint at_least(double a, double b, double size) noexcept:
     """Whether a ≥ b but for rounding, when terms of the given size went into them."""
     return a >= b or b - a <= ROUNDING * (size + min(fabs(a), fabs(b))) < INFINITY

@@ -2,6 +2,10 @@
 
 ctypedef int (*Merge)(Workspace w, int kept, int other, double ratio) except -1
 
+cdef struct Fingerprint:  # sums over a line's entries, so their order does not matter
+    uint64_t pattern
+    double weighted, length
+
 cdef struct Slot:
     uint32_t key
     int occupant  # a line's number plus one, so that zero is an empty slot
@@ -13,17 +17,19 @@ cdef int merge_parallel(Workspace w, int axis, Merge merge) except -1:
     cdef int index, kept
     cdef uint32_t key
     cdef double ratio
+    cdef Fingerprint* prints = NULL
     cdef Slot* table = NULL
     cdef double* scratch = NULL
     while room < 2 * <size_t> w.sizes[axis]:
         room *= 2
     try:
+        prints = fingerprints(w, axis)
         table = <Slot*> zeroed(room, sizeof(Slot))
         scratch = <double*> zeroed(w.sizes[1 - axis], sizeof(double))
         for index in range(w.sizes[axis]):
             if not (is_linear(&w.lines[axis][index]) and w.lines[axis][index].count and w.is_open()):
                 continue
-            key = direction_key(w, axis, index)
+            key = direction_key(prints[index])
             place = key & (room - 1)
             while table[place].occupant and table[place].key != key:
                 place = (place + 1) & (room - 1)
@@ -33,6 +39,7 @@ cdef int merge_parallel(Workspace w, int axis, Merge merge) except -1:
             if kept == NONE or w.lines[axis][kept].removed:
                 table[place] = Slot(key, index + 1)
     finally:
+        free(prints)
         free(table)
         free(scratch)
     return 0
@@ -43,22 +50,29 @@ cdef inline uint64_t scrambled(uint64_t bits) noexcept:
     return (bits ^ (bits >> 32)) * 0x9E3779B97F4A7C15ULL
 
 
-cdef uint32_t direction_key(Workspace w, int axis, int index) noexcept:
-    """A hash of a line that depends neither on its scale nor on the order of its entries."""
-    cdef Entry* entry = w.first(axis, index)
-    cdef uint64_t noise, pattern = 0
-    cdef double weighted = 0, length = 0
-    cdef float shape
+cdef Fingerprint* fingerprints(Workspace w, int axis) except NULL:
+    """One pass in the order of memory, which is several times faster than following the rows' links."""
+    cdef Fingerprint* prints = <Fingerprint*> zeroed(w.sizes[axis], sizeof(Fingerprint))
+    cdef Fingerprint* own
+    cdef const Entry* entry
+    cdef uint64_t noise
+    cdef int k
+    for k in range(w.used_entries):
+        entry = &w.entries[k]
+        if entry.value != 0:
+            own, noise = &prints[entry.line[axis]], scrambled(entry.line[1 - axis])
+            own.pattern += noise
+            own.weighted += entry.value * <int> (noise >> 40)
+            own.length += fabs(entry.value)
+    return prints
+
+
+cdef uint32_t direction_key(Fingerprint line) noexcept:
+    """A hash that does not depend on a line's scale. Single precision hides rounding, and π keeps it off the ties."""
+    cdef float shape = <float> (fabs(line.weighted) / line.length * M_PI)
     cdef uint32_t shape_bits
-    while entry:
-        noise = scrambled(entry.line[1 - axis])
-        pattern += noise
-        weighted += entry.value * <int> (noise >> 40)
-        length += fabs(entry.value)
-        entry = w.next(axis, entry)
-    shape = <float> (fabs(weighted) / length * M_PI)  # Single precision hides rounding; π keeps it off the ties.
     memcpy(&shape_bits, &shape, sizeof(float))
-    return scrambled(pattern + shape_bits) >> 32
+    return scrambled(line.pattern + shape_bits) >> 32
 
 
 cdef double ratio_of(Workspace w, int axis, int kept, int other, double* scratch) noexcept:
@@ -94,8 +108,10 @@ cdef int merge_rows(Workspace w, int kept, int other, double ratio) except -1:
         step = w.trail.push(undo_merge_rows, other, kept)
         step.factor, step.bounds, step.sides = ratio, own, offered
         both = narrowed(own, offered)
+        if at_least(both.lower, both.upper, size):
+            both.upper = both.lower
         w.remove(ROW, other)
-        w.set_sides(kept, only(both.lower) if at_least(both.lower, both.upper, size) else both)
+        w.set_sides(kept, both)
     return 0
 
 

@@ -66,12 +66,12 @@ cdef void undo_force_row(const Step* step, const Term* terms, Solution* s) noexc
 
 cdef int row_to_bounds(Workspace w, const Entry* entry) except -1:
     cdef int row = entry.line[ROW], column = entry.line[COLUMN]
+    cdef Interval sides = divided(w.rows[row].bounds, entry.value)
     cdef Step* step
-    if w.columns[column].pinned:
+    if w.columns[column].owns_matrix or (w.columns[column].pinned and is_point(sides)):
         return 0
     step = w.trail.push(undo_row_to_bounds, row, column)
-    step.factor, step.bounds = entry.value, w.columns[column].bounds
-    step.sides = divided(w.rows[row].bounds, entry.value)
+    step.factor, step.bounds, step.sides = entry.value, w.columns[column].bounds, sides
     w.remove(ROW, row)
     w.set_bounds(column, narrowed(step.bounds, step.sides))
     return 0

@@ -6,8 +6,8 @@
 cdef double PIVOT_SHARE = 1e-3
 # No row gains a coefficient over this many times its largest at the start, however long the chain of substitutions.
 cdef double GROWTH_LIMIT = 1e2
-# The entries that a substitution may add, beyond those that it removes.
-cdef int FILL_LIMIT = 0
+# A longer column is not substituted: merged into others, it fills the factor more than its removal saves.
+cdef int LONG_COLUMN = 20
 # Each slack that a row takes in puts a copy of the row on the trail, so a long inequality takes in none.
 cdef int LONG_ROW = 100
 
@@ -20,26 +20,30 @@ cdef inline bint is_equation(const Line* row) noexcept:
     return is_point(row.bounds) and not row.pinned
 
 
-cdef Interval needed_bounds(Workspace w, int column) noexcept:
-    """A column's bounds, less those that one of its rows implies."""
-    cdef Interval bounds = w.columns[column].bounds, needed = bounds, implied
+cdef bint is_implied_free(Workspace w, int column) noexcept:
+    return is_implied(w, column, -1) and is_implied(w, column, 1)
+
+
+cdef bint is_implied(Workspace w, int column, double direction) noexcept:
+    """Whether a column has no upper (direction 1) or lower (-1) bound, or one that some row enforces anyway."""
+    cdef Interval bounds = w.columns[column].bounds
+    cdef double limit, bound = bounds.upper if direction > 0 else bounds.lower
     cdef Entry* entry = w.first(COLUMN, column)
-    cdef int row
-    while entry and not is_everything(needed):
-        row = entry.line[ROW]
-        if not w.rows[row].pinned:
-            implied = minus(w.rows[row].bounds, w.activity_without(row, scaled(bounds, entry.value)))
-            implied = divided(implied, entry.value)
-            if at_least(implied.lower, bounds.lower, 1):
-                needed.lower = -INFINITY
-            if at_least(bounds.upper, implied.upper, 1):
-                needed.upper = INFINITY
+    cdef const Line* row
+    cdef const Activity* activity
+    if isinf(bound):
+        return True
+    cdef double far_bound = bounds.lower if direction > 0 else bounds.upper
+    while entry:
+        row, activity = &w.rows[entry.line[ROW]], &w.activities[entry.line[ROW]]
+        if entry.value * direction > 0:
+            limit = row.bounds.upper - tally_without(&activity.least, entry.value * far_bound, -INFINITY)
+        else:
+            limit = row.bounds.lower - tally_without(&activity.most, entry.value * far_bound, INFINITY)
+        if not (isinf(limit) or row.pinned) and at_least(direction * bound, direction * limit / entry.value, 1):
+            return True
         entry = w.next(COLUMN, entry)
-    return needed
-
-
-cdef inline bint is_everything(Interval interval) noexcept:
-    return isinf(interval.lower) and isinf(interval.upper)
+    return False
 
 
 cdef int examine_singleton(Workspace w, Entry* entry) except -1:
@@ -50,7 +54,7 @@ cdef int examine_singleton(Workspace w, Entry* entry) except -1:
     cdef double side = sides.lower if multiplier > 0 else sides.upper
     if w.rows[row].pinned:
         return 0
-    if is_everything(needed_bounds(w, column)):
+    if is_implied_free(w, column):
         if multiplier == 0:
             take_in_slack(w, entry, EVERYTHING)
         elif not isinf(side) and is_stable(w, entry):
@@ -80,27 +84,22 @@ cdef int substitute_if_free(Workspace w, int column) except -1:
     cdef Entry* pivot = NULL
     cdef Entry* entry = w.first(COLUMN, column)
     cdef Line* row
+    if w.columns[column].count > LONG_COLUMN:
+        return 0
     while entry:
         row = &w.rows[entry.line[ROW]]
         if is_equation(row) and (pivot == NULL or row.count < w.rows[pivot.line[ROW]].count):
             pivot = entry
         entry = w.next(COLUMN, entry)
-    if pivot and is_everything(needed_bounds(w, column)) and stays_sparse(w, pivot) and is_stable(w, pivot):
+    if pivot and is_implied_free(w, column) and stays_sparse(w, pivot) and is_stable(w, pivot):
         substitute(w, pivot, EVERYTHING)
     return 0
 
 
-cdef int remove_slack(Workspace w, int column) except -1:
-    """Make an inequality of an equation that has a column to itself."""
-    cdef Entry* entry = w.first(COLUMN, column)
-    if w.columns[column].count == 1 and is_equation(&w.rows[entry.line[ROW]]) and is_stable(w, entry):
-        substitute(w, entry, needed_bounds(w, column))
-    return 0
-
-
 cdef bint stays_sparse(Workspace w, const Entry* pivot) noexcept:
+    """Whether a substitution would add no more entries than it removes."""
     cdef Py_ssize_t across = w.rows[pivot.line[ROW]].count, down = w.columns[pivot.line[COLUMN]].count
-    cdef Py_ssize_t allowed = across + down - 1 + FILL_LIMIT
+    cdef Py_ssize_t allowed = across + down - 1
     cdef Entry* target = w.first(COLUMN, pivot.line[COLUMN])
     cdef Entry* source
     if (across - 1) * (down - 1) <= allowed:
@@ -118,6 +117,7 @@ cdef bint stays_sparse(Workspace w, const Entry* pivot) noexcept:
 
 
 cdef bint is_stable(Workspace w, const Entry* pivot) noexcept:
+    """Whether the pivot is large enough for its row, and for the rows that it would change."""
     cdef Entry* entry = w.first(ROW, pivot.line[ROW])
     cdef double spread = 0
     while entry:
@@ -139,7 +139,8 @@ cdef int substitute(Workspace w, Entry* pivot, Interval bounds) except -1:
     cdef Entry* entry = w.first(COLUMN, column)
     cdef Entry* following
     cdef Step* step
-    if <Py_ssize_t> (w.rows[row].count - 1) * (w.columns[column].count - 1) > w.entry_room - w.entry_count:
+    cdef Py_ssize_t targets = w.columns[column].count - 1
+    if targets >= LONG_COLUMN or targets * (w.rows[row].count - 1) > w.entry_room - w.entry_count:
         return 0
     step = w.trail.push(undo_substitute, row, column)
     step.factor, step.cost = pivot.value, w.costs[column]

@@ -67,9 +67,10 @@ cdef class Trail:
         if self.step_count == self.step_room:
             self.step_room = 2 * self.step_room + 256
             self.steps = <Step*> resized(self.steps, self.step_room * sizeof(Step))
-        self.steps[self.step_count] = Step(undo, row, column, 0, 0, 0, EVERYTHING, EVERYTHING)
+        cdef Step* step = &self.steps[self.step_count]
+        step.undo, step.row, step.column, step.term_count = undo, row, column, 0
         self.step_count += 1
-        return &self.steps[self.step_count - 1]
+        return step
 
     cdef int attach(self, int index, double value) except -1:
         """Give the latest step one more term."""

@@ -1,7 +1,4 @@
 # Into the workspace from arrays, and out again.
-#
-# A member of a cone is a pinned row whose two bounds are minus its offset, so that the offset follows every change
-# as a right-hand side does. The members of variable cones are such rows too, after the problem's own.
 
 cdef int load_columns(Workspace w, problem) except -1:
     cdef const double[::1] lower = problem.lower, upper = problem.upper, costs = problem.c
@@ -30,24 +27,11 @@ cdef int load_rows(Workspace w, problem) except -1:
     return pin_owners(w.rows, problem.matrix_variables.owners)
 
 
-cdef int load_cones(Workspace w, cones, bint of_variables) except -1:
-    cdef const int[::1] members = cones.members
-    cdef const double[::1] offsets = cones.offsets
-    cdef int k, row
-    for k in range(len(members)):
-        row = w.sizes[ROW] - len(members) + k if of_variables else members[k]
-        w.rows[row].bounds, w.rows[row].pinned = only(-offsets[k]), True
-        if of_variables:
-            w.insert(row, members[k], 1)
-            w.activities[row].largest = 1
-    return 0
-
-
 cdef int pin_owners(Line* lines, const int[::1] owners) except -1:
     cdef Py_ssize_t k
     for k in range(len(owners)):
         if owners[k] >= 0:
-            lines[owners[k]].pinned = True
+            lines[owners[k]].pinned = lines[owners[k]].owns_matrix = True
     return 0
 
 
@@ -95,42 +79,34 @@ cdef tuple surviving(Workspace w, int axis):
     return arrays
 
 
-def plain_columns(Workspace w, const int[::1] rows):
-    """For each row that is just one variable, with coefficient one, that variable; for the others -1."""
-    result = np.full(len(rows), NONE, np.int32)
-    cdef int[::1] columns = result
-    cdef int k
-    for k in range(len(rows)):
-        if w.rows[rows[k]].count == 1 and w.first(ROW, rows[k]).value == 1:
-            columns[k] = w.first(ROW, rows[k]).line[COLUMN]
-    return result
-
-
-def constraint_matrix(Workspace w, const int[::1] rows, const int[::1] columns):
-    """The values, row numbers and column starts of the given rows, which lie within the given columns."""
-    cdef int[::1] place = np.zeros(w.sizes[COLUMN] + 1, np.int32)
-    cdef int i, j, total = 0
-    cdef Entry* entry
-    for i in range(len(rows)):
-        entry = w.first(ROW, rows[i])
-        while entry:
-            place[entry.line[COLUMN]] += 1
-            entry = w.next(ROW, entry)
-        total += w.rows[rows[i]].count
-    arrays = np.empty(total), np.empty(total, np.int32), np.zeros(len(columns) + 1, np.int32)
+def constraint_matrix(Workspace w, const int[::1] columns, const int[::1] row_numbers):
+    """The values, row numbers and column starts of A. A row whose new number is -1 is left out."""
+    arrays = np.empty(w.entry_count), np.empty(w.entry_count, np.int32), np.zeros(len(columns) + 1, np.int32)
     cdef double[::1] values = arrays[0]
     cdef int[::1] indices = arrays[1], starts = arrays[2]
+    cdef Term* terms = <Term*> resized(NULL, w.sizes[ROW] * sizeof(Term))
+    cdef Entry* entry
+    cdef int j, k, count
+    cdef bint is_in_order
     for j in range(len(columns)):
-        starts[j + 1] = starts[j] + place[columns[j]]
-        place[columns[j]] = starts[j]
-    for i in range(len(rows)):
-        entry = w.first(ROW, rows[i])
+        entry, count, is_in_order = w.first(COLUMN, columns[j]), 0, True
         while entry:
-            j = entry.line[COLUMN]
-            values[place[j]], indices[place[j]] = entry.value, i
-            place[j] += 1
-            entry = w.next(ROW, entry)
-    return arrays
+            if row_numbers[entry.line[ROW]] != NONE:
+                terms[count] = Term(row_numbers[entry.line[ROW]], entry.value)
+                is_in_order &= count == 0 or terms[count].index < terms[count - 1].index
+                count += 1
+            entry = w.next(COLUMN, entry)
+        if not is_in_order:  # A column as it was loaded runs from its last row to its first.
+            qsort(terms, count, sizeof(Term), last_first)
+        starts[j + 1] = starts[j] + count
+        for k in range(count):
+            indices[starts[j + 1] - 1 - k], values[starts[j + 1] - 1 - k] = terms[k].index, terms[k].value
+    free(terms)
+    return arrays[0][: starts[len(columns)]], arrays[1][: starts[len(columns)]], arrays[2]
+
+
+cdef int last_first(const void* a, const void* b) noexcept nogil:
+    return (<const Term*> b).index - (<const Term*> a).index
 
 
 def hessian(Workspace w, const int[::1] columns, const int[::1] new_numbers):

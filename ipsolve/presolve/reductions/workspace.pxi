@@ -10,7 +10,7 @@ cdef enum:
 cdef Py_ssize_t VISITS_PER_ENTRY = 100
 
 cdef struct Entry:
-    double value
+    double value  # zero in a spare entry
     int line[2]  # its row and its column
     int next[2]
     int previous[2]
@@ -19,7 +19,8 @@ cdef struct Line:  # a row or a column
     Interval bounds
     int first, count
     char removed, queued
-    char pinned  # a cone's row, or the owner of matrix entries: it stays, and its bounds say only part of the truth
+    char pinned  # It is in a cone or owns matrix entries, so it stays; a row's entries and bounds tell only a part.
+    char owns_matrix
     char quadratic  # a column with entries in P
 
 cdef struct Activity:
@@ -40,7 +41,7 @@ cdef class Workspace:
     cdef Line* rows
     cdef Line* columns
     cdef int sizes[2]
-    cdef int removed_lines
+    cdef readonly int removed_lines
     cdef Queue queues[2]
     cdef Activity* activities
     cdef double* costs
@@ -176,7 +177,7 @@ cdef class Workspace:
                 self.entries[entry.next[axis]].previous[axis] = entry.previous[axis]
             line.count -= 1
             self.enqueue(axis, entry.line[axis])
-        entry.next[ROW] = self.spare_entry
+        entry.value, entry.next[ROW] = 0, self.spare_entry
         self.spare_entry = entry - self.entries
         self.entry_count -= 1
 

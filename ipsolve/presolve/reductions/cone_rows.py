@@ -1,0 +1,30 @@
+"""The rules see every cone as a cone on rows. These are the ways to that view and back."""
+
+import numpy as np
+
+from ipsolve.arrays import Indices, Mask, Vector, as_indices, starts_of
+from ipsolve.constraints import Cones
+from ipsolve.problem import Problem
+
+
+def cones_on_rows(problem: Problem) -> Cones:
+    """The row cones, then the variable cones with one new row for each member."""
+    on_rows, on_variables = problem.row_cones, problem.variable_cones
+    if not on_variables:
+        return on_rows
+    new_rows = problem.row_count + np.arange(len(on_variables.members))
+    return Cones(
+        np.concatenate((on_rows.kinds, on_variables.kinds)),
+        np.concatenate((on_rows.starts[:-1], on_rows.starts[-1] + on_variables.starts)),
+        as_indices(np.concatenate((on_rows.members, new_rows))),
+        np.concatenate((on_rows.offsets, on_variables.offsets)),
+        np.concatenate((on_rows.weights, on_variables.weights)),
+    )
+
+
+def some_cones(cones: Cones, chosen: Mask, members: Indices, offsets: Vector) -> Cones:
+    """The cones whose members are `chosen`, with other members and offsets."""
+    whole = chosen[cones.starts[:-1]]
+    return Cones(
+        cones.kinds[whole], starts_of(cones.sizes[whole]), members[chosen], offsets[chosen], cones.weights[chosen]
+    )
