@@ -1,7 +1,7 @@
 """Irreducible conflicts among linear constraints, by linear algebra.
 
 The certificates of infeasibility, scaled to one value, form a polyhedron, and the constraints that a vertex of it uses
-are an irreducible conflict (Gleeson and Ryan, 1990). They are a *circuit*: their normals have one dependency only.
+are an irreducible conflict. They are a *circuit*: their normals have one dependency only.
 """
 
 import numpy as np

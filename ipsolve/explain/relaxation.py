@@ -34,7 +34,7 @@ def least_relaxation(problem: Problem, questions: Questions) -> Relaxation | Non
     # Bounds become rows, and each limit gets a variable that makes up for its miss.
     bounds = sp.eye_array(n, format="csr")[np.concatenate((lows, highs))]
     rows = np.concatenate((row_lows, row_highs, m + np.arange(bounds.shape[0]), cones.members[cones.starts[:-1]]))
-    signs = np.repeat([1.0, -1.0, 1.0, -1.0, 1.0], list(map(len, (row_lows, row_highs, lows, highs, cones))))
+    signs = np.repeat([1.0, -1.0, 1.0, -1.0, 1.0], [len(row_lows), len(row_highs), len(lows), len(highs), len(cones)])
     misses = Sparse((signs, (rows, np.arange(len(rows)))), shape=(m + bounds.shape[0], len(rows) + len(blocks)))
     elastic = with_matrix(subsets.problem, sp.hstack([sp.vstack([problem.A, bounds]), misses], "csc"))
     elastic.c[n:], elastic.lower[n:] = 1.0, 0.0
@@ -53,7 +53,7 @@ def least_relaxation(problem: Problem, questions: Questions) -> Relaxation | Non
     ]
     amounts = np.maximum(result.x[n:], 0.0)
     largest = np.argsort(-amounts, kind="stable")[: np.count_nonzero(amounts > NEGLIGIBLE_SHARE * amounts.sum())]
-    changes = tuple(Change(*limits[k], float(amounts[k])) for k in largest.tolist())
+    changes = tuple(Change(*limits[int(k)], amount=float(amounts[k])) for k in largest)
     return Relaxation(float(amounts.sum()), changes) if changes else None
 
 

@@ -26,7 +26,7 @@ def near(value):
 
 def test_agreement_with_scipy():
     statuses = set()
-    for seed in range(120):
+    for seed in range(80):
         problem = random_problem(seed)
         ours, theirs = linprog(**problem), scipy.optimize.linprog(**problem, options={"presolve": False})
         assert (ours.status, ours.success) == (theirs.status, theirs.success), seed

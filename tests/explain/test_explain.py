@@ -161,7 +161,7 @@ def test_netlib(suites):
     folder, irreducible = suites / "netlib-infeasible", 0
     for row in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
         problem = ipsolve.read(folder / row["file"])
-        if (explanation := explained(problem)) is not None:
+        if (explanation := explained(problem, threads=1)) is not None:
             conflict = explanation.conflict
             assert not highs_finds_feasible(problem, conflict.rows, conflict.bounds), row["file"]
             if conflict.irreducible:
