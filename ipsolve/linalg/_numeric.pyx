@@ -42,21 +42,20 @@ cdef extern from "flags.h" nogil:
 
 cdef enum:
     NARROW = 8  # A panel this narrow is factored column by column.
-    PRODUCT_ENTRIES = 49152  # A product is formed in pieces of this size, which stay in the cache until they are scattered.
+    BLAS_DEPTH = 12  # A product goes to BLAS if it sums this many terms,
+    BLAS_WORK = 4000  # and takes this many multiplications.
+    HALVED_WIDTH = 96  # From this width on, a second call to spare a quarter of a diagonal block pays.
+    PRODUCT_ENTRIES = 65536  # A product is formed in pieces of this size, which stay in the cache until they are scattered.
 
 cdef double LOST_PIVOT = 1e-15  # A pivot this small beside the terms that formed it is rounding error.
 cdef double REPAIRED_PIVOT = 1e-8  # What replaces it, relative to those terms.
 cdef double EMPTY_PIVOT = 1e-100  # What replaces a pivot that no term formed.
 cdef double FLOPS_BETWEEN_POLLS = 5e8
-cdef int BLAS_DEPTH = 12
-cdef double BLAS_WORK = 4000
 
 def tune(**k):
-    global LOST_PIVOT, REPAIRED_PIVOT, BLAS_DEPTH, BLAS_WORK
+    global LOST_PIVOT, REPAIRED_PIVOT
     LOST_PIVOT = k.get("lost", LOST_PIVOT)
     REPAIRED_PIVOT = k.get("repaired", REPAIRED_PIVOT)
-    BLAS_DEPTH = k.get("depth", BLAS_DEPTH)
-    BLAS_WORK = k.get("work", BLAS_WORK)
 
 
 @cython.final
@@ -75,7 +74,7 @@ cdef class Factor:
 
     def __init__(self, Layout layout, signs):
         self.layout, self.order = layout, layout.order
-        self.l = self.values = np.zeros(layout.stored + OVERRUN)
+        self.l = self.values = np.empty(layout.stored + OVERRUN)
         self.d = np.empty(layout.size)
         self.signs, self.terms = signs, np.empty(layout.size)
         self.finished = np.empty(layout.panel_count, np.int32)
@@ -105,7 +104,7 @@ cdef class Factor:
     cdef void load(self, const double[::1] entries, const double[::1] shift) noexcept nogil:
         cdef double* l = &self.l[0]
         cdef Py_ssize_t k
-        memset(l, 0, self.layout.stored * sizeof(double))
+        memset(l, 0, self.l.shape[0] * sizeof(double))
         for k in range(entries.shape[0]):
             l[self.layout.positions[k]] += entries[k]
         for k in range(shift.shape[0]):
@@ -207,19 +206,24 @@ cdef class Worker:
         """c[slots, slots[:n]] -= a D a[:n]' in the lower triangle. a starts at column `first`, and has these rows."""
         cdef double* w = &self.scaled[0]
         cdef int ldw = (n + OVERRUN - 1) // OVERRUN * OVERRUN, top = 0, height, width
+        cdef bint adjacent
         self.flops += 2.0 * m * n * (k + NARROW)
         scale_rows(n, k, a, lda, &self.factor.d[first], w, ldw, rows, &self.factor.terms[0])
         if k < BLAS_DEPTH or <double>m * n * k < BLAS_WORK:
             subtract_product(m, n, k, a, lda, w, ldw, slots, c, ldc)
-        elif slots[m - 1] - slots[0] == m - 1:
-            multiply(m, n, k, -1, a, lda, w, ldw, 1, c + slots[0] * (ldc + <int64_t>1), ldc)
-        else:
-            while top < m:
-                height = min(m - top, PRODUCT_ENTRIES // n & ~15)
-                width = min(n, top + height)
+            return
+        adjacent = slots[m - 1] - slots[0] == m - 1
+        while top < m:
+            height = m - top if adjacent else min(m - top, PRODUCT_ENTRIES // n & ~15)
+            if top == 0 and n >= HALVED_WIDTH:
+                height = n // 2 & ~15
+            width = min(n, top + height)
+            if adjacent:
+                multiply(height, width, k, -1, a + top, lda, w, ldw, 1, c + slots[0] * <int64_t>ldc + slots[top], ldc)
+            else:
                 multiply(height, width, k, 1, a + top, lda, w, ldw, 0, &self.product[0], height)
                 subtract_scattered(height, width, top, &self.product[0], slots + top, slots, c, ldc)
-                top += height
+            top += height
 
     cdef void factor_trapezoid(self, double* a, int lda, int m, int n, int first) noexcept nogil:
         """Factor an m by n panel by halves, so that nearly all the work is in products."""

@@ -11,28 +11,24 @@ import numpy as np
 cdef enum:
     NONE = -1
     PANEL_WIDTH = 256  # Wide enough for dgemm's full rate, narrow enough to share a front between threads.
-    BUNDLE_WIDTH = 64  # Siblings have only zeros between them, so a wider bundle gains nothing.
     SORTING_WINDOW = 4096  # Scalar columns move only this far, so that what they touch stays in the cache.
     SORTED_LEVELS = 32
+    LONGEST_SCALAR = 24
+    # A scalar column stores a place for each of its products. They may number this many for each entry of the factor,
+    PRODUCTS_PER_ENTRY = 4
+    FREE_PRODUCTS = 1_000_000  # and this many besides.
 
-# The model, in seconds on one core. Only the ratios matter.
-cdef double DENSE_FLOP = 0.04e-9
-cdef double SCATTERED_ENTRY = 1.0e-9  # Subtracting from an entry that is found through an index.
-cdef double STORED_ENTRY = 4e-9  # Clearing, scaling and copying it in one factorisation.
-cdef double SOLVED_ENTRY = 1.0e-9  # Both passes of one solve.
+# The model, in seconds on one core, fitted to the public test sets. Only its ratios matter.
+cdef double DENSE_FLOP = 0.05e-9
+cdef double SCATTERED_ENTRY = 1.6e-9  # Subtracting from an entry that is found through an index.
+cdef double STORED_ENTRY = 5e-9  # Clearing, scaling and copying it in one factorisation.
+cdef double FACTORED_COLUMN = 5e-9
+cdef double FACTORED_PANEL = 800e-9
+cdef double SOLVED_ENTRY = 1.2e-9  # In both passes of one solve.
 cdef double SOLVED_INDEX = 1.2e-9
-cdef double SOLVED_COLUMN = 10e-9
-cdef double SOLVED_PANEL = 40e-9
-cdef double FACTORED_PANEL = 300e-9
-cdef double SOLVES = 5  # For each factorisation.
-cdef int SCALAR_COUNT = 16
-
-def tune(**k):
-    global SCALAR_COUNT, SCATTERED_ENTRY, SOLVES, FACTORED_PANEL
-    SCALAR_COUNT = k.get("scalar", SCALAR_COUNT)
-    SCATTERED_ENTRY = k.get("scatter", SCATTERED_ENTRY)
-    SOLVES = k.get("solves", SOLVES)
-    FACTORED_PANEL = k.get("panel", FACTORED_PANEL)
+cdef double SOLVED_COLUMN = 5e-9
+cdef double SOLVED_PANEL = 60e-9
+cdef double SOLVES = 4  # For each factorisation.
 
 
 cdef inline double cost_of_separation(double below) noexcept nogil:
@@ -69,10 +65,27 @@ cdef class Supernodes:
     def iteration_cost(self):
         return self.factor_cost + SOLVES * self.solve_cost
 
-    cdef void choose_scalars(self) noexcept nogil:
-        cdef int k, above
+    cdef int longest_affordable_scalar(self) noexcept nogil:
+        cdef double products[LONGEST_SCALAR + 1]
+        cdef double allowance = FREE_PRODUCTS
+        cdef int k, length
+        for length in range(LONGEST_SCALAR + 1):
+            products[length] = 0
         for k in range(self.size):
-            if self.count[k] > SCALAR_COUNT:
+            length = self.count[k]
+            allowance += PRODUCTS_PER_ENTRY * (length + 1.0)
+            if length <= LONGEST_SCALAR:
+                products[length] += length * (length + 1) // 2
+        for length in range(LONGEST_SCALAR + 1):
+            allowance -= products[length]
+            if allowance < 0:
+                return length - 1
+        return LONGEST_SCALAR
+
+    cdef void choose_scalars(self) noexcept nogil:
+        cdef int k, above, longest = self.longest_affordable_scalar()
+        for k in range(self.size):
+            if self.count[k] > longest:
                 self.level[k] = NONE
             self.scalars += self.level[k] != NONE
             above = self.parent[k]
@@ -101,9 +114,7 @@ cdef class Supernodes:
         cdef double saving = cost_of_separation(self.below[child]), zero = cost_of_zero(front)
         if 2 * padding * zero > saving:
             return bundle
-        if bundle == NONE or self.width[bundle] + self.width[child] > BUNDLE_WIDTH:
-            return child
-        if (padding + self.width[child] * self.width[bundle]) * zero > saving:
+        if bundle == NONE or (<double>self.width[bundle] + self.width[child]) ** 2 / 2 * zero > saving:
             return child
         self.below[bundle] = front
         self.merge(child, bundle, 0)
@@ -141,7 +152,7 @@ cdef class Supernodes:
             self.flops += (count + 1) * (count + 1)
             self.solve_cost += SOLVED_COLUMN
             if self.level[k] != NONE:
-                self.factor_cost += (STORED_ENTRY + SCATTERED_ENTRY * count / 2) * (count + 1) + SOLVED_COLUMN
+                self.factor_cost += (STORED_ENTRY + SCATTERED_ENTRY * count / 2) * (count + 1) + FACTORED_COLUMN
                 self.solve_cost += (SOLVED_ENTRY + SOLVED_INDEX) * count
             elif self.top[k] == k:
                 width, below = self.width[k], self.below[k]
@@ -152,7 +163,7 @@ cdef class Supernodes:
 
     cdef void sort_scalars(self, int[::1] columns) except *:
         """Sort runs of scalar columns by level and length, which makes their loops predictable to the processor."""
-        cdef int lengths = SCALAR_COUNT + 1, keys = SORTED_LEVELS * lengths + 1, window, p, k, n
+        cdef int lengths = LONGEST_SCALAR + 1, keys = SORTED_LEVELS * lengths + 1, window, p, k, n
         cdef int[::1] slots = np.empty(keys + 1, np.int32)
         cdef int[:, ::1] run = np.empty((2, min(self.scalars, SORTING_WINDOW)), np.int32)
         for window in range(0, self.scalars, SORTING_WINDOW):
