@@ -1,12 +1,11 @@
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Callable
 
-from ipsolve.arrays import Indices, Vector
+from ipsolve.arrays import Indices, Mask, Vector
 
 def adjacency(size: int, i: Indices, j: Indices) -> tuple[Indices, Indices]: ...
 def condensable_blocks(
-    starts: Indices, neighbours: Indices, signs: Vector, weak: NDArray[np.uint8], sign: float
-) -> tuple[Indices, int, float]: ...
+    starts: Indices, neighbours: Indices, signs: Vector, weak: Mask, sign: float
+) -> tuple[Indices, float, float]: ...
 def condensed_graph(
-    starts: Indices, neighbours: Indices, block: Indices, edge_limit: float
-) -> tuple[Indices, Indices, Indices, Indices] | None: ...
+    starts: Indices, neighbours: Indices, block: Indices, edge_limit: float, poll: Callable[[], object]
+) -> tuple[Indices, Indices, Indices, Indices, Mask] | None: ...

@@ -47,7 +47,8 @@ cdef enum:
     LARGEST_BLOCK = 8  # Coupled nodes are condensed together up to this many: the blocks of small cones.
     NEVER_DENSE = 40  # A clique of this order costs next to nothing.
     KEPT_NODE = 50  # What a kept node and a kept edge end cost, in products.
-    KEPT_EDGE_END = 20
+    KEPT_EDGE_END = 5
+    WORK_BETWEEN_POLLS = 100_000_000
     KEPT = -1
     CANDIDATE = -2
 
@@ -73,22 +74,22 @@ cdef int largest_sparse_degree(const int[::1] starts, const int[::1] block) exce
     return best
 
 
-def condensable_blocks(
-    const int[::1] starts, const int[::1] neighbours, const double[::1] signs, const unsigned char[::1] weak, double sign
-):
+def condensable_blocks(const int[::1] starts, const int[::1] neighbours, const double[::1] signs, weak, double sign):
     """Find the strong, sparse nodes of one sign that form small blocks with no edge between them.
 
-    Returns each node's block, named by its first node, or -1 for a node that is kept; the number of nodes in blocks;
-    and a measure of the work that is left: the products that condensing them takes, and the size of what is kept.
+    Returns each node's block, named by its first node, or -1 for a node that is kept; the share of the nodes of
+    that sign that are in blocks; and the work that is left: the products of condensing, and the size of what is kept.
     """
-    cdef int size = signs.shape[0], node, member, p, alike, found, visited, count = 0
+    cdef int size = signs.shape[0], node, member, p, alike, found, visited, count = 0, of_sign = 0
+    cdef const unsigned char[::1] is_weak = weak.view(np.uint8)
     cdef double work = <double>KEPT_NODE * size + <double>KEPT_EDGE_END * starts[size], degree
     block_array = np.empty(size, np.int32)
     cdef int[::1] block = block_array
     cdef int[::1] component = np.empty(size, np.int32)
     for node in range(size):
         block[node] = KEPT
-        if signs[node] == sign and not weak[node]:
+        of_sign += signs[node] == sign
+        if signs[node] == sign and not is_weak[node]:
             alike = 0
             for p in range(starts[node], starts[node + 1]):
                 alike += signs[neighbours[p]] == sign
@@ -119,7 +120,7 @@ def condensable_blocks(
                 degree = starts[member + 1] - starts[member]
                 work += degree * (degree - 2 * KEPT_EDGE_END) - KEPT_NODE
                 count += 1
-    return block_array, count, work
+    return block_array, count / max(1.0, of_sign), work
 
 
 cdef class Cliques:
@@ -162,12 +163,12 @@ cdef class Cliques:
             self.starts[node + 1] = end
 
 
-def condensed_graph(const int[::1] starts, const int[::1] neighbours, const int[::1] block, double edge_limit):
-    """The condensed nodes, the kept ones, and the graph of the Schur complement on the kept.
+def condensed_graph(const int[::1] starts, const int[::1] neighbours, const int[::1] block, double edge_limit, poll):
+    """The condensed nodes, the kept ones, the graph of the Schur complement, and which kept nodes are left untouched.
 
     None if that graph has more than `edge_limit` edge ends.
     """
-    cdef int size = block.shape[0], node, kept = 0, p, q, other, own, end = 0
+    cdef int size = block.shape[0], node, kept = 0, p, q, other, own, clique, end = 0
     cdef int[::1] label = np.empty(size, np.int32)
     nodes_array = np.empty(size, np.int32)
     cdef int[::1] nodes = nodes_array
@@ -180,6 +181,9 @@ def condensed_graph(const int[::1] starts, const int[::1] neighbours, const int[
     new_starts_array, new_neighbours_array = np.zeros(kept + 1, np.int32), np.empty(room + kept + 1, np.int32)
     cdef int[::1] new_starts = new_starts_array, new_neighbours = new_neighbours_array
     cdef int[::1] seen_from = np.full(kept, -1, np.int32)
+    untouched_array = np.ones(kept, bool)
+    cdef unsigned char[::1] untouched = untouched_array.view(np.uint8)
+    cdef Py_ssize_t work = 0
     cdef const int[::1] clique_starts = cliques.starts, members = cliques.members
     for node in range(size):
         own = label[node]
@@ -193,7 +197,9 @@ def condensed_graph(const int[::1] starts, const int[::1] neighbours, const int[
                 end += seen_from[other] != own
                 seen_from[other] = own
                 continue
-            for q in range(clique_starts[block[neighbours[p]]], clique_starts[block[neighbours[p]] + 1]):
+            clique, untouched[own] = block[neighbours[p]], False
+            work += clique_starts[clique + 1] - clique_starts[clique]
+            for q in range(clique_starts[clique], clique_starts[clique + 1]):
                 other = members[q]
                 new_neighbours[end] = other
                 end += seen_from[other] != own
@@ -203,4 +209,7 @@ def condensed_graph(const int[::1] starts, const int[::1] neighbours, const int[
         if end > room:
             return None
         new_starts[own + 1] = end
-    return nodes_array[kept:][::-1], nodes_array[:kept], new_starts_array, new_neighbours_array[:end]
+        if work > WORK_BETWEEN_POLLS:
+            work = 0
+            poll()
+    return nodes_array[kept:][::-1], nodes_array[:kept], new_starts_array, new_neighbours_array[:end], untouched_array

@@ -1,12 +1,8 @@
 from collections.abc import Callable
 
-import numpy as np
-from numpy.typing import NDArray
+from ipsolve.arrays import Indices, Mask
 
-from ipsolve.arrays import Indices
-
-DENSE_DEGREE: float
-
+def predicted_seconds(starts: Indices) -> float: ...
 def greedy_order(
-    starts: Indices, neighbours: Indices, deferred: NDArray[np.uint8] | None, by_fill: bool, poll: Callable[[], object]
+    starts: Indices, neighbours: Indices, deferred: Mask, by_fill: bool, poll: Callable[[], object]
 ) -> Indices: ...

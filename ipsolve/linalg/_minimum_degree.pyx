@@ -16,8 +16,29 @@ cdef enum:
     ABSORBED = 0  # The mark of an element that another has swallowed.
     WORK_BETWEEN_POLLS = 20_000_000
 
-# A node with more neighbours than this many times √size is ordered last: each pivot would scan its list.
-DENSE_DEGREE = 10.0
+# The elimination of each neighbour scans a node's list, so a node with a very long one is set aside and ordered last.
+# Its degree is over √size and DENSE_BY_MEAN times the mean, or over DENSE_BY_SIZE √size and a third of that.
+cdef double DENSE_BY_MEAN = 12, DENSE_BY_SIZE = 10
+
+cdef double SECONDS_PER_NODE = 400e-9, SECONDS_PER_EDGE_END = 120e-9, SECONDS_PER_SCANNED_ENTRY = 2e-9
+
+
+cdef double dense_degree(const int[::1] starts) noexcept:
+    cdef int size = starts.shape[0] - 1
+    cdef double root = sqrt(size), outlying = DENSE_BY_MEAN * starts[size] / max(1.0, size)
+    return min(max(root, outlying), max(DENSE_BY_SIZE * root, outlying / 3))
+
+
+def predicted_seconds(const int[::1] starts):
+    """Roughly how long it takes to order a graph."""
+    cdef double dense = dense_degree(starts), degree, seconds = 0
+    cdef int v
+    for v in range(starts.shape[0] - 1):
+        degree = starts[v + 1] - starts[v]
+        seconds += SECONDS_PER_NODE + SECONDS_PER_EDGE_END * degree
+        if degree <= dense:
+            seconds += SECONDS_PER_SCANNED_ENTRY * degree * degree
+    return seconds
 
 
 cdef struct Node:
@@ -58,7 +79,7 @@ cdef class QuotientGraph:
         int[::1] order,
     ):
         cdef int size = starts.shape[0] - 1, v, p, last = size
-        cdef int dense = max(16, <int>(DENSE_DEGREE * sqrt(size)))
+        cdef double dense = dense_degree(starts)
         cdef Node* node
         self.size, self.by_fill, self.order, self.stamp, self.arrays = size, by_fill, &order[0], 1, []
         self.capacity = <int>min(1.25 * starts[size] + 4.0 * size, 2.0**31 - 1)
@@ -72,8 +93,6 @@ cdef class QuotientGraph:
             self.queue[v] = NONE
         for v in range(self.hash_mask + 1):
             self.hashed[v] = NONE
-        if starts[size] > 0.5 * dense * size:  # Where most nodes are dense, none stands out.
-            dense = max(dense, 4 * (starts[size] // size))
         for v in range(size):
             self.nodes[v] = Node(1, 0, 0, 0, starts[v + 1] - starts[v] <= dense, 0, 0)
             self.links[v] = Link(NONE, NONE, NONE, v)
@@ -89,7 +108,7 @@ cdef class QuotientGraph:
                     self.lists[self.used] = neighbours[p]
                     self.used += self.nodes[neighbours[p]].weight
                 node.length = node.degree = self.used - node.start
-                self.enqueue(v, size if deferred is not None and deferred[v] else self.score(node.degree, 0, 1))
+                self.enqueue(v, size if deferred[v] else self.score(node.degree, 0, 1))
 
     cdef inline int score(self, double degree, double clique, int weight) noexcept nogil:
         """The degree; or the fill for each node eliminated, under a root that gives it much the same range."""
@@ -292,12 +311,12 @@ cdef class QuotientGraph:
             pivot = self.links[pivot].follower
 
 
-def greedy_order(const int[::1] starts, const int[::1] neighbours, const unsigned char[::1] deferred, bint by_fill, poll):
+def greedy_order(const int[::1] starts, const int[::1] neighbours, deferred, bint by_fill, poll):
     """The nodes in their order of elimination. A deferred node waits until one of its neighbours has gone."""
     order = np.empty(starts.shape[0] - 1, np.int32)
     if starts.shape[0] == 1:
         return order
-    cdef QuotientGraph graph = QuotientGraph(starts, neighbours, deferred, by_fill, order)
+    cdef QuotientGraph graph = QuotientGraph(starts, neighbours, deferred.view(np.uint8), by_fill, order)
     while graph.remaining:
         with nogil:
             graph.work = 0

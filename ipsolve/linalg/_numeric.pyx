@@ -17,6 +17,8 @@ import numpy as np
 
 cdef extern from "elimination.h" nogil:
     enum: OVERRUN
+    unsigned int flush_subnormals()
+    void restore_mode(unsigned int mode)
     int eliminate_run(
         int length, int columns, double* l, Py_ssize_t start, const int* rows, const uint32_t* targets,
         const double* signs, double* terms, double lost,
@@ -41,6 +43,9 @@ cdef extern from "flags.h" nogil:
     void give_way()
 
 cdef enum:
+    VALUES_BETWEEN_POLLS = 30_000_000
+    FLOPS_BETWEEN_POLLS = 500_000_000
+    FLOPS_PER_WAIT = 2_000_000  # Giving way may last a whole time slice.
     NARROW = 8  # A panel this narrow is factored column by column.
     BLAS_DEPTH = 12  # A product goes to BLAS if it sums this many terms,
     BLAS_WORK = 4000  # and takes this many multiplications.
@@ -50,7 +55,6 @@ cdef enum:
 cdef double LOST_PIVOT = 1e-15  # A pivot this small beside the terms that formed it is rounding error.
 cdef double REPAIRED_PIVOT = 1e-8  # What replaces it, relative to those terms.
 cdef double EMPTY_PIVOT = 1e-100  # What replaces a pivot that no term formed.
-cdef double FLOPS_BETWEEN_POLLS = 5e8
 
 def tune(**k):
     global LOST_PIVOT, REPAIRED_PIVOT
@@ -87,15 +91,24 @@ cdef class Factor:
     def finite(self):
         return not self.not_finite
 
-    def begin(self, const double[::1] entries, const double[::1] shift):
+    def begin(self, const double[::1] entries, const double[::1] shift, poll):
         """Load a matrix, and eliminate its scalar columns."""
+        cdef Py_ssize_t cleared = 0
+        cdef unsigned int mode
         if entries.shape[0] != self.layout.positions.shape[0] or shift.shape[0] != self.layout.size:
             raise ValueError("the values do not fit the pattern that was analysed")
+        self.next_task = self.abandoned = self.repairs = self.not_finite = 0
+        self.finished[:] = 0
+        while cleared < self.l.shape[0]:
+            if cleared:
+                poll()
+            memset(&self.l[cleared], 0, min(VALUES_BETWEEN_POLLS, self.l.shape[0] - cleared) * sizeof(double))
+            cleared += VALUES_BETWEEN_POLLS
         with nogil:
-            self.next_task = self.abandoned = self.repairs = self.not_finite = 0
-            self.finished[:] = 0
+            mode = flush_subnormals()
             self.load(entries, shift)
             self.eliminate_scalars()
+            restore_mode(mode)
 
     def abandon(self):
         """Make every worker return soon."""
@@ -104,7 +117,6 @@ cdef class Factor:
     cdef void load(self, const double[::1] entries, const double[::1] shift) noexcept nogil:
         cdef double* l = &self.l[0]
         cdef Py_ssize_t k
-        memset(l, 0, self.l.shape[0] * sizeof(double))
         for k in range(entries.shape[0]):
             l[self.layout.positions[k]] += entries[k]
         for k in range(shift.shape[0]):
@@ -149,7 +161,8 @@ cdef class Worker:
     cdef Layout layout
     cdef int[::1] slot_of_row, slots, consecutive
     cdef double[::1] scaled, product
-    cdef double flops
+    cdef double flops  # Since the last poll.
+    cdef unsigned int mode  # Of the processor's arithmetic, as it was found.
 
     def __init__(self, Factor factor):
         cdef Layout layout = factor.layout
@@ -160,30 +173,43 @@ cdef class Worker:
         self.product = np.empty(min(PRODUCT_ENTRIES, <int64_t>layout.tallest * layout.widest))
 
     def run(self, const int[::1] task_starts, const int[::1] panels, poll):
-        """Compute the panels of one task after another, until none is left."""
+        """Compute the panels of one task after another, and return when all are done or abandoned."""
         cdef int task, p
+        self.mode = flush_subnormals()
         with nogil:
             while (task := take_ticket(&self.factor.next_task)) < task_starts.shape[0] - 1:
                 for p in range(task_starts[task], task_starts[task + 1]):
                     self.compute_panel(panels[p], poll)
+            for p in range(panels.shape[0]):
+                self.wait_for(p, poll)
+        restore_mode(self.mode)
+
+    cdef inline int wait_for(self, int panel, poll) except -1 nogil:
+        """Whether the panel was finished, and not abandoned. Polls when it is time to."""
+        while not read_flag(&self.factor.abandoned):
+            if self.flops > FLOPS_BETWEEN_POLLS:
+                self.flops = 0
+                restore_mode(self.mode)
+                with gil:
+                    poll()
+                flush_subnormals()
+            if read_flag(&self.factor.finished[panel]):
+                return True
+            give_way()
+            self.flops += FLOPS_PER_WAIT
+        return False
 
     cdef int compute_panel(self, int index, poll) except -1 nogil:
         cdef Panel* panel = &self.layout.panels[index]
-        cdef Update* update
         cdef int64_t p
+        if read_flag(&self.factor.abandoned):
+            return 0
         for p in range(panel.height):
             self.slot_of_row[self.layout.rows[panel.rows + p]] = p
         for p in range(self.layout.update_starts[index], self.layout.update_starts[index + 1]):
-            update = &self.layout.updates[p]
-            while not read_flag(&self.factor.finished[update.source]) and not read_flag(&self.factor.abandoned):
-                give_way()
-            if read_flag(&self.factor.abandoned):
+            if not self.wait_for(self.layout.updates[p].source, poll):
                 return 0
-            self.apply_update(update, panel)
-            if self.flops > FLOPS_BETWEEN_POLLS:
-                self.flops = 0
-                with gil:
-                    poll()
+            self.apply_update(&self.layout.updates[p], panel)
         self.factor_trapezoid(&self.factor.l[panel.values], panel.stride, panel.height, panel.width, panel.first)
         raise_flag(&self.factor.finished[index])
         return 0

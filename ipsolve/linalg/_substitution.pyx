@@ -7,6 +7,8 @@ from ipsolve.linalg._layout cimport Layout, Panel
 import numpy as np
 
 cdef extern from "substitution.h" nogil:
+    unsigned int flush_subnormals()
+    void restore_mode(unsigned int mode)
     void scalars_forward(const int* runs, int run_count, const double* l, const int* rows, double* x)
     void scalars_backward(const int* runs, int run_count, const double* l_end, const int* rows_end, double* x)
     void panel_forward(int m, int n, const double* l, Py_ssize_t ld, const int* rows, double* x, double* front)
@@ -36,6 +38,7 @@ cdef class Substitution:
         cdef const Panel* panel
         cdef Py_ssize_t scalar_end = self.layout.diagonal[self.layout.scalars]
         cdef int k, run_count = self.layout.runs.shape[0]
+        cdef unsigned int mode = flush_subnormals()
         if run_count:
             scalars_forward(&self.layout.runs[0, 0], run_count, l, rows, x)
         for k in range(self.layout.panel_count):
@@ -46,3 +49,4 @@ cdef class Substitution:
             panel_backward(panel.height, panel.width, l + panel.values, panel.stride, rows + panel.rows, x, &self.front[0])
         if run_count:
             scalars_backward(&self.layout.runs[0, 0], run_count, l + scalar_end, rows + scalar_end, x)
+        restore_mode(mode)

@@ -22,6 +22,20 @@ typedef double Lanes;
 #define INLINE static inline
 #endif
 
+/* Fill decays along a long chain of columns, and arithmetic on subnormal numbers is a hundred times slower. */
+#if defined(__SSE2__) || defined(_M_X64)
+#include <xmmintrin.h>
+INLINE unsigned flush_subnormals(void) {
+    unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
+    return mode;
+}
+INLINE void restore_mode(unsigned mode) { _mm_setcsr(mode); }
+#else
+INLINE unsigned flush_subnormals(void) { return 0; }
+INLINE void restore_mode(unsigned mode) { (void)mode; }
+#endif
+
 #define AT(pointer) (*(Lanes *)(pointer))
 
 /* Call an INLINE function with a length that is a constant when it is small, so that its loops unroll. */

@@ -9,6 +9,7 @@ from ipsolve.linalg._layout import Layout, storage
 from ipsolve.linalg._numeric import Factor
 from ipsolve.linalg._substitution import Substitution
 from ipsolve.linalg.analysis import choose_plan
+from ipsolve.linalg.crew import Crew
 from ipsolve.linalg.ordering import Poll, graph_of, keep_going
 from ipsolve.linalg.schedule import Schedule
 
@@ -38,7 +39,7 @@ class SparseLdl:
             raise TooLarge(f"the sparse factor needs about {8e-9 * values:,.0f} GB, and at most 34 GB can be indexed")
         self._layout = Layout(i, j, plan.order[columns], supernodes.scalars, first, heights, poll)
         self._factor = Factor(self._layout, signs.copy())
-        self._schedule = Schedule(self._layout, self._factor, threads)
+        self._schedule = Schedule(self._layout, self._factor, Crew(threads, poll))
         self._substitution = Substitution(self._layout, self._factor.values)
         self._poll = poll
         self.flops, self.nonzeros = supernodes.flops, int(supernodes.nonzeros)
@@ -47,8 +48,8 @@ class SparseLdl:
 
     def factor(self, values: Vector, shift: Vector) -> int:
         """Factor the matrix with these entries plus diag(shift), and return the number of pivots repaired."""
-        self._factor.begin(values, shift)
-        self._schedule.run(self._poll)
+        self._factor.begin(values, shift, self._poll)
+        self._schedule.compute_panels()
         if not self._factor.finite:
             raise NumericalTrouble("the factorisation met a number that is not finite")
         return self._factor.repaired

@@ -35,9 +35,12 @@ def graph_of(size: int, i: ArrayLike, j: ArrayLike) -> Graph:
 
 def minimum_degree(size: int, i: ArrayLike, j: ArrayLike) -> Indices:
     """The approximate minimum degree order of the symmetric pattern (i, j)."""
-    return greedy(graph_of(size, i, j), by_fill=False)
+    return greedy_order(*graph_of(size, i, j), np.zeros(size, bool), False, keep_going)
 
 
-def greedy(graph: Graph, by_fill: bool, deferred: Mask | None = None, poll: Poll = keep_going) -> Indices:
-    """The order by least fill or by least degree. A deferred node waits until one of its neighbours has gone."""
-    return greedy_order(*graph, None if deferred is None else deferred.view(np.uint8), by_fill, poll)
+def minimum_fill(graph: Graph, weak: Mask, poll: Poll = keep_going) -> Indices:
+    """The approximate minimum fill order. A weak node waits until one of its neighbours has been eliminated.
+
+    Until then its pivot is tiny, and would swamp those neighbours' entries.
+    """
+    return greedy_order(*graph, weak, True, poll)

@@ -4,47 +4,40 @@ A task is a list of panels. Small subtrees are whole tasks, which need nothing o
 a task each, so that one thread can gather updates while another finishes the panel before.
 """
 
-from threading import Thread
-
 import numpy as np
 
 from ipsolve.arrays import Indices, as_indices
 from ipsolve.linalg._layout import Layout
 from ipsolve.linalg._numeric import Factor, Worker
-from ipsolve.linalg.ordering import Poll, keep_going
+from ipsolve.linalg.crew import Crew
+from ipsolve.linalg.ordering import keep_going
 from ipsolve.linalg.threads import blas_threads
 
-WORK_PER_THREAD = 1e7  # Operations that take several times as long as starting a thread.
 SUBTREES_PER_THREAD = 8  # At least, for an even load.
 
 
 class Schedule:
-    def __init__(self, layout: Layout, factor: Factor, threads: int) -> None:
-        self._factor = factor
-        self._tasks = as_indices([0, layout.panel_count]), np.arange(layout.panel_count, dtype=np.int32)
-        threads = max(1, min(threads, int(layout.work / WORK_PER_THREAD)))
-        if threads > 1:
-            self._tasks = _tasks(layout, threads)
-        self._workers = [Worker(factor) for _ in range(threads)]
+    def __init__(self, layout: Layout, factor: Factor, crew: Crew) -> None:
+        self._factor, self._crew, self._work = factor, crew, layout.work
+        self._workers = [Worker(factor) for _ in range(crew.parts_for(layout.work))]
+        if len(self._workers) > 1:
+            self._tasks = _tasks(layout, len(self._workers))
+        else:
+            self._tasks = as_indices([0, layout.panel_count]), np.arange(layout.panel_count, dtype=np.int32)
 
-    def run(self, poll: Poll) -> None:
-        first, *others = self._workers
-        if not others:
-            first.run(*self._tasks, poll)
+    def compute_panels(self) -> None:
+        if len(self._workers) == 1:
+            self._workers[0].run(*self._tasks, self._crew.poll)
             return
-        helpers = [Thread(target=worker.run, args=(*self._tasks, keep_going)) for worker in others]
         with blas_threads(1):
-            try:
-                for helper in helpers:
-                    helper.start()
-                first.run(*self._tasks, poll)
-            except BaseException:
-                self._factor.abandon()
-                raise
-            finally:
-                for helper in helpers:
-                    if helper.ident is not None:
-                        helper.join()
+            self._crew.share(self._take_tasks, self._work)
+
+    def _take_tasks(self, part: int, _parts: int) -> None:
+        try:
+            self._workers[part].run(*self._tasks, keep_going if part else self._crew.poll)
+        except BaseException:
+            self._factor.abandon()
+            raise
 
 
 def _tasks(layout: Layout, threads: int) -> tuple[Indices, Indices]:
