@@ -87,9 +87,9 @@ cdef class QuotientGraph:
         self.nodes = <Node*>self.allocate(size * sizeof(Node))
         self.links = <Link*>self.allocate(size * sizeof(Link))
         self.lists = <int*>self.allocate(self.capacity * sizeof(int))
-        self.queue = <int*>self.allocate((size + 1) * sizeof(int))
+        self.queue = <int*>self.allocate((2 * size + 1) * sizeof(int))
         self.hashed = <int*>self.allocate((self.hash_mask + 1) * sizeof(int))
-        for v in range(size + 1):
+        for v in range(2 * size + 1):
             self.queue[v] = NONE
         for v in range(self.hash_mask + 1):
             self.hashed[v] = NONE
@@ -108,13 +108,13 @@ cdef class QuotientGraph:
                     self.lists[self.used] = neighbours[p]
                     self.used += self.nodes[neighbours[p]].weight
                 node.length = node.degree = self.used - node.start
-                self.enqueue(v, size if deferred[v] else self.score(node.degree, 0, 1))
+                self.enqueue(v, 2 * size if deferred[v] else self.score(node.degree, 0, 1))
 
     cdef inline int score(self, double degree, double clique, int weight) noexcept nogil:
-        """The degree; or the fill for each node eliminated, under a root that gives it much the same range."""
+        """The degree; or the fill for each node eliminated, under a root that keeps it below twice the size."""
         if not self.by_fill:
             return <int>degree
-        return <int>min(2 * sqrt((degree * (degree - 1) - clique * (clique - 1)) / weight), self.size)
+        return <int>(2 * sqrt((degree * (degree - 1) - clique * (clique - 1)) / weight))
 
     cdef inline void enqueue(self, int v, int score) noexcept nogil:
         cdef int first = self.queue[score]

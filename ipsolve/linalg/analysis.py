@@ -5,6 +5,7 @@ equations; condensing the negative ones leaves those of the dual; condensing non
 candidate is tried only if what it is likely to save, over a whole solve, is more than the time it takes to find.
 """
 
+from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
@@ -39,35 +40,26 @@ class System(NamedTuple):
 
 
 class Plan(NamedTuple):
-    system: System
-    ordering: str
+    description: str
     order: Indices
     supernodes: Supernodes
 
-    @property
-    def cost(self) -> float:
-        return self.supernodes.iteration_cost
 
-    @property
-    def description(self) -> str:
-        return f"{self.system.name} of order {len(self.system.kept)}, {self.ordering}"
-
-
-def choose_plan(graph: Graph, signs: Vector, weak: Mask, poll: Poll) -> Plan:
+def choose_plan(
+    graph: Graph, signs: Vector, weak: Mask, poll: Poll, adjust: Callable[[Indices], Indices] | None = None
+) -> Plan:
     """The cheapest plan found. Nothing of the size of the factor is allocated."""
-    plan = _best_system(graph, signs, weak, poll)
-    if plan.supernodes.flops < DISSECTION_FLOPS:
-        return plan
-    from ipsolve.linalg import dissection
+    system, plan = _best_system(graph, signs, weak, poll)
+    if plan.supernodes.flops > DISSECTION_FLOPS:
+        from ipsolve.linalg import dissection
 
-    system = plan.system
-    if ITERATIONS * GAIN_OF_DISSECTION * plan.supernodes.factor_cost < dissection.predicted_seconds(*system.graph):
-        return plan
-    other = _plan(graph, system, "nested dissection", dissection.nested_dissection(*system.graph, poll), poll)
-    return other if other.cost < plan.cost else plan
+        if ITERATIONS * GAIN_OF_DISSECTION * plan.supernodes.factor_cost > dissection.predicted_seconds(*system.graph):
+            order = dissection.nested_dissection(*system.graph, poll)
+            plan = min(plan, _plan(graph, system, "nested dissection", order, poll), key=_cost)
+    return plan if adjust is None else _analysed(graph, plan.description, adjust(plan.order))
 
 
-def _best_system(graph: Graph, signs: Vector, weak: Mask, poll: Poll) -> Plan:
+def _best_system(graph: Graph, signs: Vector, weak: Mask, poll: Poll) -> tuple[System, Plan]:
     def by_minimum_fill(system: System) -> Plan:
         return _plan(graph, system, "minimum fill", minimum_fill(system.graph, system.weak, poll), poll)
 
@@ -75,13 +67,13 @@ def _best_system(graph: Graph, signs: Vector, weak: Mask, poll: Poll) -> Plan:
     seconds_for_whole = predicted_seconds(graph.starts)
     system = _condensed_system(graph, signs, weak, EDGE_ENDS_PER_SECOND * seconds_for_whole + FEW_EDGE_ENDS, poll)
     if system is None:
-        return by_minimum_fill(whole)
+        return whole, by_minimum_fill(whole)
     condensed = by_minimum_fill(system)
     growth = len(system.graph.neighbours) / max(len(graph.neighbours), 1) - 1
-    if ITERATIONS * GAIN_PER_GROWTH * growth * condensed.cost < seconds_for_whole:
-        return condensed
+    if ITERATIONS * GAIN_PER_GROWTH * growth * _cost(condensed) < seconds_for_whole:
+        return system, condensed
     augmented = by_minimum_fill(whole)
-    return augmented if augmented.cost < AUGMENTED_MARGIN * condensed.cost else condensed
+    return (whole, augmented) if _cost(augmented) < AUGMENTED_MARGIN * _cost(condensed) else (system, condensed)
 
 
 def _condensed_system(graph: Graph, signs: Vector, weak: Mask, edge_limit: float, poll: Poll) -> System | None:
@@ -99,6 +91,14 @@ def _condensed_system(graph: Graph, signs: Vector, weak: Mask, edge_limit: float
 
 def _plan(graph: Graph, system: System, ordering: str, order_of_kept: Indices, poll: Poll) -> Plan:
     poll()
-    order, parent, counts = elimination_tree(*graph, np.concatenate((system.condensed, system.kept[order_of_kept])))
-    poll()
-    return Plan(system, ordering, order, Supernodes(parent, counts))
+    order = np.concatenate((system.condensed, system.kept[order_of_kept]))
+    return _analysed(graph, f"{system.name} of order {len(system.kept)}, {ordering}", order)
+
+
+def _analysed(graph: Graph, description: str, order: Indices) -> Plan:
+    order, parent, counts = elimination_tree(*graph, order)
+    return Plan(description, order, Supernodes(parent, counts))
+
+
+def _cost(plan: Plan) -> float:
+    return plan.supernodes.iteration_cost

@@ -1,8 +1,10 @@
 """The sparse LDL' factorisation of a symmetric quasi-definite matrix."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ipsolve.arrays import Indices, Mask, Matrix, Sparse, Vector, as_indices, as_vector, runs, starts_of
+from ipsolve.arrays import Indices, Mask, Matrix, Sparse, Vector, as_indices, runs, starts_of
 from ipsolve.errors import NumericalTrouble, TooLarge
 from ipsolve.linalg import memory
 from ipsolve.linalg._layout import Layout, storage
@@ -14,6 +16,7 @@ from ipsolve.linalg.ordering import Poll, graph_of, keep_going
 from ipsolve.linalg.schedule import Schedule
 
 MOST_VALUES = 2**32 - 1  # Places in the factor are held in 32 bits.
+SECONDS_TO_CALL_FACTOR, SECONDS_TO_CALL_SOLVE = 6e-6, 2e-6
 
 
 class SparseLdl:
@@ -21,30 +24,41 @@ class SparseLdl:
 
     (i, j) are the coordinates of one triangle, in either orientation; repeats are added, and the diagonal always counts
     as present. `signs` holds +1 or -1 for each pivot. `weak` marks the nodes whose diagonal is only a regularisation.
-    `poll` is called now and then during long work, and may raise to end it.
+    `poll` is called now and then during long work, and may raise to end it. `adjust` may change the order of
+    elimination that the analysis chose.
+
+    `flops` and `nonzeros` describe the factor; `factor_cost` and `solve_cost` are seconds by a model, not by a clock.
     """
 
     def __init__(
-        self, size: int, i: Indices, j: Indices, signs: Vector, weak: Mask, threads: int = 1, poll: Poll = keep_going
+        self,
+        size: int,
+        i: Indices,
+        j: Indices,
+        signs: Vector,
+        weak: Mask,
+        threads: int = 1,
+        poll: Poll = keep_going,
+        adjust: Callable[[Indices], Indices] | None = None,
     ) -> None:
-        i, j, signs, weak = as_indices(i), as_indices(j), as_vector(signs), np.ascontiguousarray(weak, dtype=bool)
+        i, j, signs, weak = as_indices(i), as_indices(j), np.array(signs, float), np.ascontiguousarray(weak, bool)
         if not len(signs) == len(weak) == size:
             raise ValueError(f"signs and weak must have one entry for each of the {size} nodes")
-        plan = choose_plan(graph_of(size, i, j), signs, weak, poll)
-        supernodes = plan.supernodes
+        self.description, order, supernodes = choose_plan(graph_of(size, i, j), signs, weak, poll, adjust)
+        self.flops, self.nonzeros = supernodes.flops, int(supernodes.nonzeros)
+        self.factor_cost = supernodes.factor_cost + SECONDS_TO_CALL_FACTOR
+        self.solve_cost = supernodes.solve_cost + SECONDS_TO_CALL_SOLVE
+
         columns, first, heights = supernodes.blocks()
         values, indices = storage(supernodes.scalars, first, heights)
-        memory.require(8 * values + 4 * indices, "the sparse factor")
+        memory.require(8 * values + 4 * (indices + len(i)), "the sparse factor")
         if values > MOST_VALUES:
             raise TooLarge(f"the sparse factor needs about {8e-9 * values:,.0f} GB, and at most 34 GB can be indexed")
-        self._layout = Layout(i, j, plan.order[columns], supernodes.scalars, first, heights, poll)
-        self._factor = Factor(self._layout, signs.copy())
+        self._layout = Layout(i, j, order[columns], supernodes.scalars, first, heights, poll)
+        self._factor = Factor(self._layout, signs)
         self._schedule = Schedule(self._layout, self._factor, Crew(threads, poll))
         self._substitution = Substitution(self._layout, self._factor.values)
         self._poll = poll
-        self.flops, self.nonzeros = supernodes.flops, int(supernodes.nonzeros)
-        self.factor_cost, self.solve_cost = supernodes.factor_cost + 2e-6, supernodes.solve_cost + 1e-6
-        self.description = plan.description
 
     def factor(self, values: Vector, shift: Vector) -> int:
         """Factor the matrix with these entries plus diag(shift), and return the number of pivots repaired."""

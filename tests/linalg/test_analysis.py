@@ -108,7 +108,7 @@ def test_dissection_is_chosen_for_a_cube():
     graph = graph_of(*grid(24, 24, 24))
     strong = np.zeros(graph.size, bool)
     plan = choose_plan(graph, np.ones(graph.size), strong, keep_going)
-    assert plan.ordering == "nested dissection"
+    assert plan.description.endswith("nested dissection")
     assert fill_of(graph, plan.order) < fill_of(graph, minimum_fill(graph, strong))
 
 

@@ -80,6 +80,13 @@ def test_entries_may_repeat_and_lie_in_either_triangle():
         np.testing.assert_allclose(solution(ldl, [1, 2]), np.linalg.solve(dense, [1, 2]))
 
 
+def test_the_order_can_be_adjusted():
+    matrix, signs = random_saddle(np.random.default_rng(0), 30, 20, 0.1)
+    ldl = factored(matrix, signs, adjust=lambda order: np.sort(order)[::-1].copy())
+    assert ldl.nonzeros == np.count_nonzero(np.linalg.cholesky(abs(matrix).toarray()[::-1, ::-1] + 99 * np.eye(50)))
+    np.testing.assert_allclose(matrix @ solution(ldl, signs), signs)
+
+
 def test_arguments_that_do_not_fit_are_refused():
     with pytest.raises(ValueError, match="outside"):
         SparseLdl(2, [2], [0], [1, 1], [False, False])
@@ -180,9 +187,7 @@ def test_a_poll_can_end_a_factorisation(threads):
     ldl = SparseLdl(size, i, j, np.ones(size), np.zeros(size, bool), threads, poll)
     polls_left[0] = threads - 1  # Handing out the work polls once.
     with pytest.raises(TimeUp):
-        for _ in range(20):
-            ldl.factor(np.ones(len(i)), np.ones(size))
-            polls_left[0] = threads - 1
+        ldl.factor(np.ones(len(i)), np.ones(size))
     assert np.float64(1e-300) * 1e-10 > 0  # Subnormal numbers work again.
     polls_left[0] = np.inf
     assert ldl.factor(np.ones(len(i)), np.ones(size)) == 0
