@@ -50,10 +50,13 @@ def zero_matrix(rows: int, columns: int) -> Sparse:
 
 def starts_of(sizes: ArrayLike) -> Indices:
     """Where each of several consecutive runs begins, and where the last one ends."""
-    return as_indices(np.concatenate(([0], np.cumsum(sizes))))
+    sizes = np.asarray(sizes)
+    starts = np.zeros(sizes.size + 1, np.int32)
+    starts[1:] = sizes.cumsum()
+    return starts
 
 
 def runs(starts: ArrayLike, sizes: ArrayLike) -> Indices:
     """The ranges [start, start + size), one after another."""
     ends = starts_of(sizes)
-    return as_indices(np.repeat(as_indices(starts) - ends[:-1], as_indices(sizes)) + np.arange(ends[-1]))
+    return (as_indices(starts) - ends[:-1]).repeat(as_indices(sizes)) + np.arange(ends[-1], dtype=np.int32)

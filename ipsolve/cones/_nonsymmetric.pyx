@@ -12,7 +12,7 @@ from ipsolve.cones._hypograph cimport (
     Barrier, dot3, dual_margin, expand, hessian_product, hessian_solve, in_cone, negative_gradient, shadow,
     third_derivative,
 )
-from ipsolve.cones._scaling cimport CompiledScaling
+from ipsolve.cones._scaling cimport CompiledScaling, move_into
 from ipsolve.cones._triangle cimport write_triangle
 
 from ipsolve.errors import NumericalTrouble
@@ -154,3 +154,16 @@ cdef class NonsymmetricScaling(CompiledScaling):
         for c in range(self.count):
             s_step[0] = longest_step(self.alphas[c], &self.s[3 * c], &ds[3 * c], s_step[0], False)
             z_step[0] = longest_step(self.alphas[c], &self.z[3 * c], &dz[3 * c], z_step[0], True)
+
+    cdef void write_recentring(
+        self, const double* ds, const double* dz, double s_step, double z_step, double low, double high, double* out
+    ) noexcept nogil:
+        """There are no eigenvalues to move, so each cone's mean product stands for them."""
+        cdef double product
+        cdef Py_ssize_t c, k
+        for c in range(self.count):
+            product = 0
+            for k in range(3 * c, 3 * c + 3):
+                product += (self.s[k] + s_step * ds[k]) * (self.z[k] + z_step * dz[k])
+            negative_gradient(&self.barriers[c], out + 3 * c)
+            write_scaled(move_into(product / 3, low, high), out + 3 * c, out + 3 * c)

@@ -36,7 +36,6 @@ class NewtonSystem:
     ) -> None:
         self.form, self.kkt, self.scaling, self.point, self.residuals = form, kkt, scaling, point, residuals
         self.worst_error = 0.0  # after refinement; 1 is what is allowed
-        self.refinements = 0  # DEBUG
         self.probe: Probe | None = None  # the last step of refinement, if any was needed
         self._trusted = False
         pull = scaling.subtract_product(form.no_slack, residuals.slacks)
@@ -48,11 +47,14 @@ class NewtonSystem:
         self._allowed_primal = ALLOWED_SHARE * max(residuals.primal, floor)
         self._allowed_effect = ALLOWED_SHARE * max(residuals.gap, tol) * residuals.objective_size
 
+    def rough_solve(self, r: Vector, share: float) -> Iterate:
+        """Straight from the factors: good enough for a predictor, along which no step is taken."""
+        du = self.kkt.solve(self.form.B.adjoint(1.0, r, share, self._reduced_residual))
+        ds = self.form.B.product(du, share, self.residuals.slacks)
+        return Iterate(du, ds, self.scaling.subtract_product(r, ds))
+
     def solve(self, r: Vector, share: float) -> Iterate:
-        form = self.form
-        du = self.kkt.solve(form.B.adjoint(1.0, r, share, self._reduced_residual))
-        ds = form.B.product(du, share, self.residuals.slacks)
-        direction = Iterate(du, ds, self.scaling.subtract_product(r, ds))
+        direction = self.rough_solve(r, share)
         if self._trusted:
             return direction
         error = self._error(direction, share)
@@ -120,5 +122,4 @@ class NewtonSystem:
             slow_steps += square > USEFUL_GAIN**2 * previous
             error = weighted / weights
             size = self._size(error)
-        self.refinements += len(basis)  # DEBUG
         return correction

@@ -14,6 +14,7 @@ from dataclasses import replace
 from ipsolve.arrays import Vector
 from ipsolve.cones.product import Steps
 from ipsolve.kkt.newton import NewtonSystem
+from ipsolve.methods.correctors import Candidate, recentred
 from ipsolve.methods.path_following import PathFollower
 from ipsolve.standard_form import Iterate
 
@@ -29,14 +30,14 @@ class EmbeddedSystem:
         self.newton, point = newton, newton.point
         self.products = newton.residuals.complementarity + point.kappa
         response = newton.solve(-2 * point.z, 1.0)
-        self.along_tau = replace(point.plus(1.0, response), tau=1.0, kappa=-point.kappa)
+        self.along_tau = point.plus(1.0, response)
+        self.along_tau.kappa = -point.kappa
         self.pivot = self._against_residuals(response) - self.products
 
-    def solve(self, r: Vector, r_kappa: float, share: float) -> Iterate:
-        """With dκ + κ dτ = r_kappa as the last of the linearised complementarity conditions."""
-        direction = self.newton.solve(r, share)
+    def completed(self, direction: Iterate, r: Vector, r_kappa: float, share: float) -> Iterate:
+        """From the ordinary direction for r, with dκ + κ dτ = r_kappa as one more complementarity condition."""
         direction.kappa = r_kappa
-        unmet = share * self.products + self.newton.point.s @ r + r_kappa + self._against_residuals(direction)
+        unmet = share * self.products + float(self.newton.point.s @ r) + r_kappa + self._against_residuals(direction)
         return direction.plus(-unmet / self.pivot if self.pivot < 0 else 0.0, self.along_tau)
 
     def _against_residuals(self, direction: Iterate) -> float:
@@ -53,26 +54,33 @@ class HomogeneousMethod(PathFollower):
         return replace(point, tau=1.0, kappa=float(point.s @ point.z) / degree if degree else 1.0)
 
     def step(self, newton: NewtonSystem) -> tuple[Iterate, Steps]:
-        point, system = newton.point, EmbeddedSystem(newton)
-        mu = (newton.residuals.complementarity + point.kappa) / (self.form.cone.degree + 1)
-        predictor = system.solve(-point.z, -point.kappa, 1.0)
-        steps = self.max_steps(newton, predictor)
-        sigma = self.rules.centring(1 - steps.primal, steps)
-        weight = self.rules.second_order_weight(steps)
-        r = newton.scaling.corrector(sigma * mu, predictor.s, predictor.z, weight)
-        r_kappa = sigma * mu - point.kappa - weight * predictor.tau * predictor.kappa
-        direction, steps = self.recentred(newton, lambda r: system.solve(r, r_kappa, 1 - sigma), r, sigma * mu)
-        return direction, self.rules.shortened(steps, newton.residuals)
+        point, rules, system = newton.point, self.rules, EmbeddedSystem(newton)
+        r = -point.z
+        predictor = system.completed(newton.rough_solve(r, 1.0), r, -point.kappa, 1.0)
+        steps = _max_steps(newton, predictor, 1.0)
+        sigma, weight = rules.centring(1 - steps.primal, steps), rules.second_order_weight(steps)
+        target = sigma * system.products / (self.form.cone.degree + 1)
+        r_kappa = target - point.kappa - weight * predictor.tau * predictor.kappa
 
-    def max_steps(self, newton: NewtonSystem, direction: Iterate, limit: float = 1.0) -> Steps:
-        for value, change in ((1.0, direction.tau), (newton.point.kappa, direction.kappa)):
-            if value + limit * change < 0:
-                limit = -value / change
-        step = min(newton.scaling.max_steps(direction.s, direction.z, limit))
-        return Steps(step, step)
+        def solved(r: Vector) -> Candidate:
+            direction = system.completed(newton.solve(r, 1 - sigma), r, r_kappa, 1 - sigma)
+            return Candidate(r, direction, _max_steps(newton, direction, rules.step_limit))
+
+        corrector = solved(newton.scaling.corrector(target, predictor.s, predictor.z, weight))
+        best = recentred(corrector, solved, newton.scaling, target, rules.correctors)
+        return best.direction, rules.shortened(best.steps, newton.residuals)
 
     def moved(self, point: Iterate, direction: Iterate, steps: Steps) -> Iterate:
         moved = point.plus(steps.primal, direction)
         for vector in (moved.u, moved.s, moved.z):
             vector *= 1 / moved.tau
         return Iterate(moved.u, moved.s, moved.z, 1.0, moved.kappa / moved.tau)
+
+
+def _max_steps(newton: NewtonSystem, direction: Iterate, limit: float) -> Steps:
+    """τ ties the primal and the dual quantities together, so they take the same step."""
+    for value, change in ((1.0, direction.tau), (newton.point.kappa, direction.kappa)):
+        if value + limit * change < 0:
+            limit = -value / change
+    step = min(newton.scaling.max_steps(direction.s, direction.z, limit))
+    return Steps(step, step)

@@ -4,8 +4,10 @@ The primal and the dual quantities take steps of their own, and one solve fewer 
 embedding, so this is the faster method where a solution exists.
 """
 
+from ipsolve.arrays import Vector
 from ipsolve.cones.product import Steps
 from ipsolve.kkt.newton import NewtonSystem
+from ipsolve.methods.correctors import Candidate, recentred
 from ipsolve.methods.path_following import PathFollower
 from ipsolve.standard_form import Iterate
 
@@ -17,21 +19,25 @@ class InfeasibleMethod(PathFollower):
         return self.rules.starting_point()
 
     def step(self, newton: NewtonSystem) -> tuple[Iterate, Steps]:
-        point, complementarity = newton.point, newton.residuals.complementarity
-        predictor = newton.solve(-point.z, 1.0)
-        if not self.form.cone.degree:
-            return predictor, Steps(1.0, 1.0)
-        steps = self.max_steps(newton, predictor)
-        sigma = self.rules.centring(self.form.complementarity_after(point, predictor, steps) / complementarity, steps)
-        target = sigma * complementarity / self.form.cone.degree
-        r = newton.scaling.corrector(target, predictor.s, predictor.z, self.rules.second_order_weight(steps))
-        share = self.rules.residual_share(sigma)
-        direction, steps = self.recentred(newton, lambda r: newton.solve(r, share), r, target)
-        return direction, self.rules.shortened(steps, newton.residuals)
+        point, residuals, scaling, rules = newton.point, newton.residuals, newton.scaling, self.rules
+        if not self.form.cone.degree:  # With equations only, Newton's step is the solution.
+            return newton.solve(point.z, 1.0), Steps(1.0, 1.0)
 
-    def max_steps(self, newton: NewtonSystem, direction: Iterate, limit: float = 1.0) -> Steps:
-        steps = newton.scaling.max_steps(direction.s, direction.z, limit)
-        return steps if self.rules.separate_steps else Steps(min(steps), min(steps))
+        predictor = newton.rough_solve(-point.z, 1.0)
+        steps = scaling.max_steps(predictor.s, predictor.z, 1.0)
+        sigma = rules.centring(
+            self.form.complementarity_after(point, predictor, steps) / residuals.complementarity, steps
+        )
+        excess = rules.excess_weight * (residuals.dual_objective - residuals.primal_objective)
+        target = sigma * max(residuals.complementarity, excess) / self.form.cone.degree
+
+        def solved(r: Vector) -> Candidate:
+            direction = newton.solve(r, rules.residual_share(sigma))
+            return Candidate(r, direction, scaling.max_steps(direction.s, direction.z, rules.step_limit))
+
+        corrector = solved(scaling.corrector(target, predictor.s, predictor.z, rules.second_order_weight(steps)))
+        best = recentred(corrector, solved, scaling, target, rules.correctors)
+        return best.direction, rules.shortened(best.steps, residuals)
 
     def moved(self, point: Iterate, direction: Iterate, steps: Steps) -> Iterate:
         return self.form.moved(point, direction, steps)

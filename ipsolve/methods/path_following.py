@@ -1,10 +1,8 @@
 """The loop that the predictor-corrector methods share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import partial
 
-from ipsolve.arrays import Vector
 from ipsolve.cones.product import ProductScaling, Steps
 from ipsolve.errors import NumericalTrouble
 from ipsolve.kkt.base import KktSolver
@@ -21,15 +19,7 @@ BACKTRACK = 0.8  # shortens a step that rounding has put outside the cones, or t
 MOST_BACKTRACKS = 30
 STRENGTHEN = 100.0  # multiplies the regularisation after a factorisation has failed
 MOST_STRENGTHENINGS = 3
-MOST_FACTORISATIONS = 2
-BEARABLE_ERROR = 20.0
-
-# Gondzio's correctors aim at a step this much longer, with the products within this factor of their target, and
-# go on while they achieve this share of the aim.
-EXTRA_STEP = 0.2
-PRODUCT_SPREAD = 10.0
-USEFUL_SHARE = 0.1
-LONG_ENOUGH = 0.95
+BEARABLE_ERROR = 20.0  # times the allowed error: beyond this a direction would raise the residuals
 
 
 class PathFollower(ABC):
@@ -50,9 +40,6 @@ class PathFollower(ABC):
     @abstractmethod
     def moved(self, point: Iterate, direction: Iterate, steps: Steps) -> Iterate: ...
 
-    @abstractmethod
-    def max_steps(self, newton: NewtonSystem, direction: Iterate, limit: float = 1.0) -> Steps: ...
-
     def follow_path(self) -> Status:
         """Take predictor-corrector steps until a verdict is confirmed or a limit is reached."""
         self.run.begin(self.name)
@@ -61,57 +48,36 @@ class PathFollower(ABC):
             scaling = self.form.cone.scaling(point.s, point.z)
             while True:
                 residuals = Residuals(self.form, point)
-                self._log(point, residuals, steps)
+                self._record(point, residuals, steps)
                 if (status := self.progress.status(point, residuals)) is not None:
                     return status
                 point, scaling, steps = self._advanced(point, *self._accurate_step(point, residuals, scaling))
         except NumericalTrouble:
             return self.progress.last_word()
 
-    def recentred(
-        self, newton: NewtonSystem, solve: Callable[[Vector], Iterate], r: Vector, target: float
-    ) -> tuple[Iterate, Steps]:
-        """The direction for r, lengthened by Gondzio's correctors, and its steps to the boundary."""
-        direction = solve(r)
-        limit = self.rules.step_limit
-        steps = self.max_steps(newton, direction, limit)
-        for _ in range(self.rules.correctors):
-            if min(steps) >= LONG_ENOUGH:
-                break
-            trial = Steps(min(1.0, steps.primal + EXTRA_STEP), min(1.0, steps.dual + EXTRA_STEP))
-            low, high = target / PRODUCT_SPREAD, target * PRODUCT_SPREAD
-            corrected_r = newton.scaling.recentring(direction.s, direction.z, trial, low, high)
-            corrected_r += r
-            corrected = solve(corrected_r)
-            corrected_steps = self.max_steps(newton, corrected, limit)
-            gain = _reach(corrected_steps) - _reach(steps)
-            if gain > 0:
-                direction, steps, r = corrected, corrected_steps, corrected_r
-            if not gain >= USEFUL_SHARE * EXTRA_STEP:
-                break
-        return direction, steps
-
     def _accurate_step(self, point: Iterate, residuals: Residuals, scaling: ProductScaling) -> tuple[Iterate, Steps]:
-        """A step from factors that refinement could work with, if another regularisation gives such factors."""
-        attempts = []
-        for _ in range(MOST_FACTORISATIONS):
-            newton = self._factored(point, residuals, scaling)
-            self._n = newton  # DEBUG
-            step = self.step(newton)
-            self.rules.learn_from(newton)
-            attempts.append((newton.worst_error, self.regularisation, step))
-            if newton.probe is not None:
-                self.regularisation = rebalanced(self.form, self.regularisation, newton.probe)
-            if newton.worst_error <= BEARABLE_ERROR:
-                return step
-        _, self.regularisation, step = min(attempts, key=lambda attempt: attempt[0])
-        return step
+        """If refinement cannot mend the solves, factor once more with what they taught about the regularisation."""
+        error, step = self._attempt(point, residuals, scaling)
+        if error <= BEARABLE_ERROR:
+            return step
+        second_error, second_step = self._attempt(point, residuals, scaling)
+        return second_step if second_error < error else step
 
-    def _factored(self, point: Iterate, residuals: Residuals, scaling: ProductScaling) -> NewtonSystem:
+    def _attempt(
+        self, point: Iterate, residuals: Residuals, scaling: ProductScaling
+    ) -> tuple[float, tuple[Iterate, Steps]]:
+        self._factor(scaling)
+        newton = NewtonSystem(self.form, self.kkt, scaling, point, residuals, self.run.options.tol)
+        step = self.step(newton)
+        self.rules.learn_from(newton)
+        if newton.probe is not None:
+            self.regularisation = rebalanced(self.form, self.regularisation, newton.probe)
+        return newton.worst_error, step
+
+    def _factor(self, scaling: ProductScaling) -> None:
         while True:
             try:
-                self.kkt.factor(scaling.scalings, self.regularisation)
-                return NewtonSystem(self.form, self.kkt, scaling, point, residuals, self.run.options.tol)
+                return self.kkt.factor(scaling.scalings, self.regularisation)
             except NumericalTrouble:
                 if self._strengthenings == MOST_STRENGTHENINGS:
                     raise
@@ -131,19 +97,16 @@ class PathFollower(ABC):
             steps = Steps(BACKTRACK * steps.primal, BACKTRACK * steps.dual)
         raise NumericalTrouble("no step stays near the central path")
 
-    def _log(self, point: Iterate, residuals: Residuals, steps: Steps | None) -> None:
+    def _record(self, point: Iterate, residuals: Residuals, steps: Steps | None) -> None:
+        form, restored = self.form, partial(self.form.restore, point)
+        self.run.keep(residuals.error, restored)
         self.run.log(
-            partial(self.form.restore, point),
-            primal_objective=self.form.objective(residuals.primal_objective),
-            dual_objective=self.form.objective(residuals.dual_objective),
+            restored,
+            primal_objective=form.objective(residuals.primal_objective),
+            dual_objective=form.objective(residuals.dual_objective),
             primal_residual=residuals.primal,
             dual_residual=residuals.dual,
             gap=residuals.gap,
             step=None if steps is None else min(steps),
-            refine=float(getattr(self,"_n",None).refinements) if hasattr(self,"_n") else 0.0, worst=self._n.worst_error if hasattr(self,"_n") else 0.0, **vars(self.regularisation),  # DEBUG
-            mu=self.form.objective_scale * residuals.complementarity / max(self.form.cone.degree, 1),
+            mu=form.objective_scale * residuals.complementarity / max(form.cone.degree, 1),
         )
-
-
-def _reach(steps: Steps) -> float:
-    return (min(steps.primal, 1.0) + min(steps.dual, 1.0)) / 2

@@ -1,7 +1,5 @@
 """When to put a verdict to the checker, and when to give up."""
 
-from functools import partial
-
 import numpy as np
 
 from ipsolve.run import Run
@@ -16,8 +14,8 @@ LAST_PATIENCE = 20  # or before the last one gives up,
 SHORT_PATIENCE = 3  # or before a point that is good enough for the checker is settled for
 FIRST_RAY_OFFER = 1e-5  # The checker judges a ray entry by entry, so it may accept one that still looks rough here.
 RAY_GAIN = 5.0  # It is asked again when the ray is this much better.
-SUSPICIOUS_RAY = 1e-4  # After a few iterates this near a ray, the next method is the one for certificates.
-MOST_SUSPICIONS = 8
+SUSPICIOUS_GAP = 10.0  # A dual objective this many times above the primal one suggests that there is no solution,
+MOST_SUSPICIONS = 6  # and after this many such iterates the next method is the one to find the certificate.
 MOST_REJECTIONS = 4  # Each further iteration gains digits; if these did not satisfy the checker, none will.
 
 
@@ -36,7 +34,6 @@ class Progress:
     def status(self, point: Iterate, residuals: Residuals) -> Status | None:
         """How the method ends at this point, or None if it goes on."""
         run, tol = self.run, self.run.options.tol
-        run.keep(residuals.error, partial(self.form.restore, point))
         if residuals.error <= tol:
             if run.confirms(Status.OPTIMAL, self.form.restore(point)):
                 return Status.OPTIMAL
@@ -66,7 +63,8 @@ class Progress:
         self.iterations += 1
         self.idle += 1
         self.since_best += 1
-        self.suspicions += ray_error < SUSPICIOUS_RAY
+        primal, dual = residuals.primal_objective, residuals.dual_objective
+        self.suspicions += dual - primal > SUSPICIOUS_GAP * (1 + min(abs(primal), abs(dual)))
         floor = self.run.options.tol / 100
         measures = (residuals.primal, residuals.dual, residuals.gap * residuals.objective_size, ray_error)
         floors = (floor, floor, floor * residuals.objective_size, floor**2)

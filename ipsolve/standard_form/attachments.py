@@ -50,21 +50,19 @@ def attach_bounds(side: Side, lower: Vector, upper: Vector) -> Attachment:
     return Attachment(NonnegativeCones(unknowns), side, h, units, picks=(unknowns, signs))
 
 
-def attach_second_order(side: Side, cones: Cones) -> Attachment:
-    chosen = np.flatnonzero((cones.kinds == ConeKind.SOC) | (cones.kinds == ConeKind.ROTATED))
+def attach_second_order(side: Side, cones: Cones, chosen: np.ndarray) -> Attachment:
     places = runs(cones.starts[chosen], cones.sizes[chosen])
     unknowns, units = cones.members[places] + side.first, side.units(cones.members[places])
-    family = SecondOrderCones(unknowns, starts_of(cones.sizes[chosen]), cones.kinds[chosen] == ConeKind.ROTATED)
+    family = SecondOrderCones(unknowns, starts_of(cones.sizes[chosen]), cones.kinds[chosen] == ConeKind.ROTATED.value)
     h = cones.offsets[places] * units * side.on_x  # A row cone's offsets are right-hand sides.
     return Attachment(family, side, h, units, picks=(unknowns, np.ones(len(places))), places=places)
 
 
-def attach_nonsymmetric(side: Side, cones: Cones) -> Attachment:
-    chosen = np.flatnonzero((cones.kinds != ConeKind.SOC) & (cones.kinds != ConeKind.ROTATED))
+def attach_nonsymmetric(side: Side, cones: Cones, chosen: np.ndarray) -> Attachment:
     kinds, places = cones.kinds[chosen], runs(cones.starts[chosen], cones.sizes[chosen])
     unknowns, units = cones.members[places] + side.first, side.units(cones.members[places])
     # The multipliers of a row cone lie in its dual.
-    dual = ((kinds == ConeKind.DUAL_EXP) | (kinds == ConeKind.DUAL_POWER)) == side.on_x
+    dual = ((kinds == ConeKind.DUAL_EXP.value) | (kinds == ConeKind.DUAL_POWER.value)) == side.on_x
     family = NonsymmetricCones(unknowns, cones.weights[cones.starts[chosen]], dual)
     maps = family.maps
     cone, row, column = np.nonzero(maps)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ipsolve.arrays import Sparse, Vector
 from ipsolve.cones.product import Part, ProductCone, Steps
+from ipsolve.constraints import ConeKind
 from ipsolve.point import Point
 from ipsolve.problem import Problem
 from ipsolve.standard_form import attachments, slacks
@@ -15,6 +16,8 @@ from ipsolve.standard_form._operators import Columns, ConeMap, SaddleMatrix
 from ipsolve.standard_form.attachments import Attachment, Side
 from ipsolve.standard_form.equilibration import equilibrate
 from ipsolve.standard_form.form import Iterate, StandardForm
+
+LAST_SECOND_ORDER = int(ConeKind.ROTATED)  # The basic kinds after it are the nonsymmetric ones.
 
 
 def lower(
@@ -95,10 +98,12 @@ def _attachments(problem: Problem, x: Side, y: Side, threads: int, poll: Callabl
         attachments.attach_bounds(x, problem.lower, problem.upper),
         attachments.attach_bounds(y, y_lower, y_upper),
     ]
-    for attach in (attachments.attach_second_order, attachments.attach_nonsymmetric):
-        attached += [
-            attach(side, cones) for side, cones in ((x, problem.variable_cones), (y, problem.row_cones)) if cones
-        ]
+    for side, cones in ((x, problem.variable_cones), (y, problem.row_cones)):
+        if cones and len(chosen := np.flatnonzero(cones.kinds <= LAST_SECOND_ORDER)):
+            attached.append(attachments.attach_second_order(side, cones, chosen))
+    for side, cones in ((x, problem.variable_cones), (y, problem.row_cones)):
+        if cones and len(chosen := np.flatnonzero(cones.kinds > LAST_SECOND_ORDER)):
+            attached.append(attachments.attach_nonsymmetric(side, cones, chosen))
     for side, blocks in ((x, problem.matrix_inequalities), (y, problem.matrix_variables)):
         if blocks:
             attached.append(attachments.attach_matrices(side, blocks, threads, poll))
