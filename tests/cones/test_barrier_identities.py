@@ -1,9 +1,11 @@
-"""Every cone is held to the identities of a logarithmically homogeneous self-concordant barrier."""
+"""Every cone is held to the identities of a logarithmically homogeneous self-concordant barrier, and the
+engine's scaling of it to that barrier."""
 
 import math
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from pytest import approx
 
 from ipsolve.cones.barriers import (
@@ -14,6 +16,8 @@ from ipsolve.cones.barriers import (
     SemidefiniteBarrier,
     Sum,
 )
+from ipsolve.methods.classic.form import Form
+from ipsolve.methods.classic.newton_system import NewtonSystem
 
 BARRIERS = {
     "orthant": OrthantBarrier(5),
@@ -108,3 +112,38 @@ def test_separator_is_a_dual_vector_that_cuts_off_an_outside_point(F, rng):
         z = F.separator(outside)
         assert z @ outside < 0
         assert math.isfinite(F.conjugate(z - 1e-9 * F.gradient(s)))
+
+
+def scaled(F, s, z, rng):
+    """The engine's scaling at a pair, in a Newton system of three variables."""
+    B = np.column_stack([direction(F, s, rng) for _ in range(3)])
+    form = Form(None, np.zeros(3), sp.csr_array((0, 3)), np.empty(0), B, s, F if isinstance(F, Sum) else Sum([F]))
+    scaling = NewtonSystem(form.systems, s, z, 0.0).scaling
+    return form, scaling, lambda v: -scaling.subtract_product(np.zeros(F.size), v)
+
+
+def test_scaling_on_the_central_path_is_the_hessian(F, rng):
+    s = wander(F, rng)
+    v = direction(F, s, rng)
+    *_, theta = scaled(F, s, -F.gradient(s) / 7, rng)
+    assert F.dual_norm(s, 7 * theta(v) - F.hessian_product(s, v)) < 1e-9
+
+
+def test_scaling_maps_s_to_z_and_is_what_the_newton_matrix_holds(F, rng):
+    s, z = wander(F, rng), -F.gradient(wander(F, rng))
+    form, _, theta = scaled(F, s, z, rng)
+    assert theta(s) == approx(z)
+    matrix = form.Bt @ np.column_stack([theta(form.B @ unit) for unit in np.eye(3)])
+    assert matrix == approx(matrix.T)
+    assert np.linalg.eigvalsh(matrix)[0] > 0
+    unknowns = np.append(matrix @ [1, 2, 3], np.zeros(form.systems.size - 3))
+    form.systems.ldl.solve(unknowns)
+    assert unknowns[:3] == approx([1, 2, 3])
+
+
+def test_longest_steps_end_on_the_boundary(F, rng):
+    s, z = wander(F, rng), -F.gradient(wander(F, rng))
+    ds, dz = direction(F, s, rng) - s, F.hessian_product(s, direction(F, s, rng)) - z
+    primal, dual = scaled(F, s, z, rng)[1].max_steps(ds, dz, 1e3)
+    assert F.value(s + 0.999 * primal * ds) < math.inf == F.value(s + 1.02 * primal * ds)
+    assert F.conjugate(z + 0.999 * dual * dz) < math.inf == F.conjugate(z + 1.02 * dual * dz)

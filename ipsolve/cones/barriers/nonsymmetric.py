@@ -28,7 +28,7 @@ class _TripleBarrier(ABC):
         return (root.mT @ (root @ v.reshape(-1, 3, 1))).reshape(-1)
 
     def dual_norm(self, s: Vector, v: Vector) -> float:
-        triangles = np.linalg.qr(self._hessian_root(s), mode="r")
+        triangles = np.linalg.qr(self._hessian_root(s)).R
         return float(np.linalg.norm(np.linalg.solve(triangles.mT, v.reshape(-1, 3, 1))))
 
 
@@ -64,7 +64,9 @@ class ExponentialBarrier(_TripleBarrier):
         signed = (a > 0) & (b > 0)
         ratio = np.divide(a, b, out=np.ones_like(b), where=signed)
         tangent = signed & (b * np.log(ratio) <= c)
-        return _interleaved(tangent / ratio + (a <= 0), tangent * (np.log(ratio) - 1) + (b <= 0), -1.0 * tangent)
+        return _interleaved(
+            tangent / ratio + (a <= 0), tangent * (np.log(ratio) - 1) + (b <= 0), np.where(tangent, -1.0, 0.0)
+        )
 
     def _hessian_root(self, s: Vector) -> Matrix:
         a, b, c = _members(s)

@@ -1,0 +1,39 @@
+"""`ipsolve methods`: the methods and their parameters."""
+
+import json
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from ipsolve.cli.terminal import say
+from ipsolve.methods.method import Method
+from ipsolve.methods.registry import METHOD_NAMES, find_method
+
+
+@click.command(
+    "methods", epilog="\b\nExamples:\n  ipsolve methods barrier\n  ipsolve diet.mps --method barrier --set mu=50"
+)
+@click.argument("names", nargs=-1, type=click.Choice(METHOD_NAMES), metavar="[NAME]...")
+@click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
+def command(names: tuple[str, ...], as_json: bool) -> None:
+    """List the methods and their parameters."""
+    described = [_described(find_method(name)) for name in names or METHOD_NAMES]
+    if as_json:
+        click.echo(json.dumps(described, indent=2))
+        return
+    for number, method in enumerate(described):
+        if number:
+            say()
+        say(f"{method['name']}: {method['summary']}", bold=True)
+        for parameter in method["parameters"]:
+            default = "" if parameter["default"] is None else f"={str(parameter['default']).lower()}"
+            say(f"  {parameter['name'] + default:<20}{parameter['help']}")
+
+
+def _described(method: Method) -> dict[str, Any]:
+    parameters = [
+        {"name": field.name, "default": field.default, "help": field.metadata.get("help", "")}
+        for field in fields(method.parameters)
+    ]
+    return {"name": method.name, "summary": method.summary, "parameters": parameters}

@@ -1,0 +1,42 @@
+"""The barrier method for conic problems: reach the interior, then centre for ever larger t."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from ipsolve.arrays import Vector
+from ipsolve.methods.classic import phase_one, sumt
+from ipsolve.methods.classic.embedding import Embedding
+from ipsolve.methods.classic.form import Form
+from ipsolve.methods.classic.iterate import Iterate, Position
+from ipsolve.methods.classic.parameters import choice
+from ipsolve.methods.classic.path import PathStep, nearest_t
+from ipsolve.options import Record
+
+SEARCHES = {"basic": phase_one.basic, "sum": phase_one.sum_of_violations, "infeasible": phase_one.infeasible_start}
+
+
+@dataclass(frozen=True)
+class Parameters(sumt.Parameters):
+    start: str = choice("the way into the interior; big-m also takes over where there is none", "big-m", *SEARCHES)
+
+
+def barrier(embedding: Embedding, parameters: Parameters) -> Iterator[Iterate]:
+    form, start = embedding.form, embedding.start
+    if parameters.start in SEARCHES:
+        interior = yield from SEARCHES[parameters.start](embedding.boxed, embedding.guess, parameters)
+        if interior is not None:
+            form, start = embedding.boxed, interior
+    yield from from_interior(form, start, parameters, embedding.accuracy)
+
+
+def from_interior(
+    form: Form, start: Position, parameters: sumt.Parameters, accuracy: Callable[[Vector], float]
+) -> Iterator[Iterate]:
+    form = form.with_scalar_barrier(parameters.scalar_barrier)
+    first = PathStep(form, start, parameters.t0 or nearest_t(form, start))
+    for progress in sumt.sumt(first, parameters, lambda step: accuracy(step.point.x)):
+        step = progress.step
+        quantities: Record = {"phase": 2, "t": step.t, "decrement": step.decrement, "violation": None}
+        gap, pair = (step.gap, step.pair) if progress.central else (math.inf, None)
+        yield Iterate(step.point, quantities, gap, pair, progress.length)

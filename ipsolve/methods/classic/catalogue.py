@@ -1,0 +1,157 @@
+"""The classic methods by name: what each is, what it is given, and which problems it takes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ipsolve.methods.classic import (
+    barrier,
+    centers,
+    ellipsoid,
+    fixed_rate,
+    inscribed,
+    karmarkar,
+    long_step,
+    potential,
+    primal_dual,
+    short_step,
+    surface,
+    surrogate_gap,
+)
+from ipsolve.methods.classic.cutting_planes import cutting_planes
+from ipsolve.methods.classic.embedding import Embedding
+from ipsolve.methods.classic.form import Form
+from ipsolve.methods.classic.iterate import Iterate, Position
+from ipsolve.methods.classic.parameters import Checked
+from ipsolve.methods.classic.referee import pursue
+from ipsolve.methods.method import Method
+from ipsolve.presolve.quadratic_rows import quadratic_objective_to_cone
+from ipsolve.problem import Problem
+from ipsolve.run import Run
+from ipsolve.status import Status
+
+Steps = Callable[[Embedding, Any], Iterator[Iterate]]
+
+
+def _big_m(method: Callable[[Form, Position, Any], Iterator[Iterate]]) -> Steps:
+    """For a method that needs a bounded set and an interior point."""
+    return lambda embedding, parameters: method(embedding.form, embedding.start, parameters)
+
+
+def _surface(embedding: Embedding, parameters: surface.Parameters) -> Iterator[Iterate]:
+    return surface.surface(embedding.solid, embedding.start, embedding.violation, parameters)
+
+
+def _solve(steps: Steps, problem: Problem, run: Run, parameters: Any) -> Status:
+    return pursue(problem, run, lambda embedding: steps(embedding, parameters))
+
+
+def _solve_linear(steps: Steps, problem: Problem, run: Run, parameters: Any) -> Status:
+    """For a method that needs a linear objective."""
+    if (transform := quadratic_objective_to_cone(problem)) is not None:
+        run.use([*run.transforms, transform])
+        problem = transform.problem
+    return _solve(steps, problem, run, parameters)
+
+
+def _solve_by_karmarkar(problem: Problem, run: Run, parameters: karmarkar.Parameters) -> Status:
+    if parameters.optimum is not None and run.problem.maximize:
+        parameters = replace(parameters, optimum=-parameters.optimum)
+    return _solve_linear(karmarkar.with_duals, problem, run, parameters)
+
+
+def _polyhedral_only(problem: Problem) -> str | None:
+    return (
+        None if problem.is_polyhedral else "fixed-rate takes only LP and QP; for this problem's cones use primal-dual"
+    )
+
+
+def _small_only(most: int, problem: Problem) -> str | None:
+    orders = problem.matrix_variables.orders.astype(np.int64)
+    variables = np.count_nonzero(problem.lower != problem.upper) + int(orders @ (orders + 1)) // 2
+    free = variables - np.count_nonzero(problem.row_lower == problem.row_upper)
+    if free <= most and variables <= 20 * most:
+        return None
+    return (
+        f"the dense work of cutting planes grows with n⁴ or faster, so this method takes {most} free dimensions in "
+        f"{20 * most} variables at most, and the problem has {free} in {variables}; use barrier or auto"
+    )
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method(
+            "barrier",
+            "Newton's method on t·objective + barrier, for ever larger t",
+            barrier.Parameters,
+            partial(_solve, barrier.barrier),
+        ),
+        Method(
+            "short-step",
+            "path following at the fixed slow rate of the complexity proof",
+            short_step.Parameters,
+            partial(_solve, _big_m(short_step.short_step)),
+        ),
+        Method(
+            "centers",
+            "Renegar's analytic centres under a falling level of the objective",
+            centers.Parameters,
+            partial(_solve_linear, _big_m(centers.centers)),
+        ),
+        Method(
+            "karmarkar",
+            "Karmarkar's projective reduction of a primal potential",
+            karmarkar.Parameters,
+            _solve_by_karmarkar,
+        ),
+        Method(
+            "potential",
+            "reduction of a primal-dual potential",
+            potential.Parameters,
+            partial(_solve_linear, _big_m(potential.potential)),
+        ),
+        Method(
+            "long-step",
+            "predictor-corrector path following, as far as a dual bound allows",
+            long_step.Parameters,
+            partial(_solve_linear, _big_m(long_step.long_step)),
+        ),
+        Method(
+            "surface",
+            "one phase along a surface of analytic centres, from an infeasible start",
+            surface.Parameters,
+            partial(_solve_linear, _surface),
+        ),
+        Method(
+            "fixed-rate",
+            "primal-dual path following with one Newton step for each cut in μ (LP and QP)",
+            fixed_rate.Parameters,
+            partial(_solve, _big_m(fixed_rate.fixed_rate)),
+            _polyhedral_only,
+        ),
+        Method(
+            "primal-dual",
+            "primal-dual steps towards a share of the surrogate gap",
+            surrogate_gap.Parameters,
+            partial(_solve, _big_m(primal_dual.primal_dual)),
+        ),
+        Method(
+            "ellipsoid",
+            f"cuts through the centre of an enclosing ellipsoid (up to {ellipsoid.MOST_VARIABLES} variables)",
+            Checked,
+            partial(_solve, lambda embedding, _: cutting_planes(embedding, ellipsoid.Ellipsoid)),
+            partial(_small_only, ellipsoid.MOST_VARIABLES),
+        ),
+        Method(
+            "inscribed",
+            f"cuts through the centre of the largest inscribed ellipsoid (up to {inscribed.MOST_VARIABLES} variables)",
+            Checked,
+            partial(_solve, lambda embedding, _: cutting_planes(embedding, inscribed.Polytope)),
+            partial(_small_only, inscribed.MOST_VARIABLES),
+        ),
+    )
+}

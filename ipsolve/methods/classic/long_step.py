@@ -1,0 +1,70 @@
+"""Long-step path following: go along the tangent as far as a dual bound proves that the way back is short."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ipsolve.errors import OptionError
+from ipsolve.methods.classic.form import Form
+from ipsolve.methods.classic.iterate import Iterate, Position
+from ipsolve.methods.classic.line_search import longest
+from ipsolve.methods.classic.newton import centre, rho
+from ipsolve.methods.classic.parameters import Checked, number
+from ipsolve.methods.classic.path import PathStep, auxiliary_step, gap_bound, main_step
+from ipsolve.options import Record
+
+LARGEST_FALL = 0.99
+"""The auxiliary path's parameter falls towards 0, and must stay positive."""
+
+
+@dataclass(frozen=True)
+class Parameters(Checked):
+    kappa: float = number(0.125, "the decrement that counts as on the path", below=1)
+    excess: float = number(2.0, "how far above its minimum F_t may be at a forecast")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.excess <= worst_excess(self.kappa):
+            raise OptionError(f"with kappa = {self.kappa}, excess must be above {worst_excess(self.kappa):.3g}")
+
+
+def long_step(form: Form, start: Position, parameters: Parameters) -> Iterator[Iterate]:
+    kappa, excess = parameters.kappa, parameters.excess
+
+    step = auxiliary_step(form, start)
+    while step.model.centring.norm() > 3 * kappa / 4:
+        step, quantities = predict_and_correct(step, -1, kappa / 2, excess)
+        yield Iterate(step.point, {"phase": 0, **quantities})
+
+    step = main_step(form, step.point, step.model, kappa)
+    while True:
+        step, quantities = predict_and_correct(step, +1, kappa, excess)
+        yield Iterate(step.point, {"phase": 1, **quantities}, gap_bound(form.barrier.degree, kappa, step.t), step.pair)
+
+
+def predict_and_correct(step: PathStep, sign: int, kappa: float, most_excess: float) -> tuple[PathStep, Record]:
+    """Change t by the largest fraction of itself that passes the acceptability test, and return to the path."""
+
+    def excess(fraction: float) -> float:
+        return step.model.duality_excess(step.direction.plus(sign * fraction * step.t, step.tangent))
+
+    limit = LARGEST_FALL if sign < 0 else float("inf")
+    safe = min(safe_fraction(step, kappa, most_excess), limit)
+    fraction = longest(lambda trial: excess(trial) <= most_excess, safe, limit)
+
+    t = step.t * (1 + sign * fraction)
+    direction = step.direction.plus(t - step.t, step.tangent)
+    forecast = step.model.moved(direction, 1.0, step.point.y + direction.nu / t)
+    corrected, count = centre(PathStep(step.form, forecast, t), kappa)
+    quantities: Record = {"t": t, "stride": fraction / safe, "excess": excess(fraction)}
+    return corrected, quantities | {"decrement": corrected.decrement, "newton_steps": count}
+
+
+def safe_fraction(step: PathStep, kappa: float, most_excess: float) -> float:
+    """The short step, which always passes: it keeps the forecast within the radius whose worst excess is allowed."""
+    radius = longest(lambda r: worst_excess(r) <= most_excess, kappa, 1.0, accuracy=1e-5)
+    return (radius - kappa) / (kappa + step.model.centring.norm())
+
+
+def worst_excess(radius: float) -> float:
+    """Over all forecasts at this distance in the local norm."""
+    return 2 * rho(radius) - radius**2
