@@ -127,7 +127,10 @@ def _plane(problem: Problem, results: Mapping[str, Result]) -> Iterator[Figure]:
         return
     paths = {name: _path(result) for name, result in results.items()}
     answer = next((result.x for result in results.values() if result.status == Status.OPTIMAL), None)
-    region = region_of(problem, np.vstack(list(paths.values())), answer)
+    iterates = np.vstack(list(paths.values()))
+    region = region_of(problem, iterates, answer)
+    if not (len(region.outline) or len(iterates)):
+        return
     names = [printable(name)[:LONGEST_LABEL] for name in problem.variable_names]
     note = "Dashed lines are levels of the objective." if len(region.outline) else "No feasible area was found in view."
     yield Figure("Feasible region", charts.plane(region, paths, answer, names), note)
