@@ -6,6 +6,7 @@ wait for the ones they need, so the result does not depend on how many there are
 """
 
 cimport cython
+from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs, isfinite
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memset
@@ -21,7 +22,7 @@ cdef extern from "elimination.h" nogil:
     void restore_mode(unsigned int mode)
     int eliminate_run(
         int length, int columns, double* l, Py_ssize_t start, const int* rows, const uint32_t* targets,
-        const double* signs, double* terms, double lost,
+        const double* signs, double* terms, double lost, double lift,
     )
     void scale_rows(
         int n, int k, const double* a, Py_ssize_t lda, const double* d, double* w, Py_ssize_t ldw, const int* rows,
@@ -52,14 +53,11 @@ cdef enum:
     HALVED_WIDTH = 96  # From this width on, a second call to spare a quarter of a diagonal block pays.
     PRODUCT_ENTRIES = 65536  # A product is formed in pieces of this size, which stay in the cache until they are scattered.
 
-cdef double LOST_PIVOT = 1e-15  # A pivot this small beside the terms that formed it is rounding error.
-cdef double REPAIRED_PIVOT = 1e-8  # What replaces it, relative to those terms.
+# A pivot's rounding error is in proportion to the sum of the magnitudes of the terms that formed it. Relative to that:
+cdef double LIFT = 2 * DBL_EPSILON  # Every pivot is moved this far from zero, so that rounding leaves the matrix definite.
+cdef double LOST_PIVOT = DBL_EPSILON  # A pivot no larger than this, once lifted, is repaired,
+cdef double REPAIRED_PIVOT = 1e-8  # to at least this, which keeps its error from spreading to later pivots.
 cdef double EMPTY_PIVOT = 1e-100  # What replaces a pivot that no term formed.
-
-def tune(**k):
-    global LOST_PIVOT, REPAIRED_PIVOT
-    LOST_PIVOT = k.get("lost", LOST_PIVOT)
-    REPAIRED_PIVOT = k.get("repaired", REPAIRED_PIVOT)
 
 
 @cython.final
@@ -124,7 +122,8 @@ cdef class Factor:
             self.terms[self.order[k]] = fabs(l[self.layout.diagonal[k]])
 
     cdef inline double settled(self, int node, double pivot, double terms) noexcept nogil:
-        """The pivot, repaired if it has the wrong sign or is lost in cancellation."""
+        """The pivot lifted, and repaired if it has the wrong sign or is lost in cancellation."""
+        pivot += self.signs[node] * LIFT * terms
         if pivot * self.signs[node] > LOST_PIVOT * terms:
             return pivot
         if not isfinite(pivot + terms):
@@ -142,7 +141,7 @@ cdef class Factor:
             while True:
                 done = eliminate_run(
                     length, columns, &self.l[0], start, &self.layout.rows[0], targets, &self.signs[0], &self.terms[0],
-                    LOST_PIVOT,
+                    LOST_PIVOT, LIFT,
                 )
                 start += done * (length + 1)
                 targets += done * (length * (length + 1) // 2)

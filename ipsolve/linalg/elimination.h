@@ -6,13 +6,15 @@
 /* Loops work in whole tiles, so they touch, and ignore, up to OVERRUN values past their operands. */
 enum { TILE_ROWS = 2 * LANES, TILE_COLUMNS = 4, OVERRUN = 8 };
 
-/* Eliminate scalar columns of one length, from the one at l[start], until a pivot is not clear of `lost` times the
- * terms that formed it. The arrays signs and terms go by node. */
+/* Eliminate scalar columns of one length, until a pivot that is moved from zero by `lift` times the terms that formed
+ * it is not clear of `lost` times them. The arrays signs and terms go by node. */
 INLINE void eliminate_while_sound(int length, int *columns, double *l, double *column, const int *rows,
-                                  const uint32_t *target, const double *signs, double *terms, double lost) {
+                                  const uint32_t *target, const double *signs, double *terms, double lost, double lift) {
     int left = *columns;
-    for (; left && column[0] * signs[rows[0]] > lost * terms[rows[0]]; left--) {
-        double inverse = column[0] = 1 / column[0];
+    for (; left; left--) {
+        double sign = signs[rows[0]], size = column[0] * sign + lift * terms[rows[0]];
+        if (!(size > lost * terms[rows[0]])) break;
+        double inverse = column[0] = sign / size;
         for (int b = 1; b <= length; b++) {
             double entry = column[b], multiplier = column[b] = entry * inverse;
             terms[rows[b]] += fabs(entry * multiplier);
@@ -25,8 +27,8 @@ INLINE void eliminate_while_sound(int length, int *columns, double *l, double *c
 
 /* Returns how many of the columns it eliminated. */
 VECTORISED int eliminate_run(int length, int columns, double *l, ptrdiff_t start, const int *rows,
-                             const uint32_t *targets, const double *signs, double *terms, double lost) {
-    UNROLLED(eliminate_while_sound, length, &columns, l, l + start, rows + start, targets, signs, terms, lost)
+                             const uint32_t *targets, const double *signs, double *terms, double lost, double lift) {
+    UNROLLED(eliminate_while_sound, length, &columns, l, l + start, rows + start, targets, signs, terms, lost, lift)
     return columns;
 }
 
