@@ -25,7 +25,7 @@ def audit(problem: Problem, claim: Claim, tol: float) -> Report:
         report = _as_certificate(problem, claim, claim.point, tol, claim.status)
     else:
         report = _as_solution(problem, claim, claim.point, tol)
-    if claim.status is None and not report:
+    if claim.status is None and not (report and claim.has_duals):  # A ray may well be feasible too.
         proofs = (_as_certificate(problem, claim, claim.point, tol, status) for status in RAYS)
         report = next(filter(None, proofs), report)
     return replace(report, notes=(*report.notes, *claim.notes))

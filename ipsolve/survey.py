@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from ipsolve.arrays import Mask, Vector
 from ipsolve.constraints import CONSTANT, ConeKind
+from ipsolve.convexity import require_convex
+from ipsolve.errors import InputError, TooLarge
 from ipsolve.problem import Problem
 
 WIDE_RANGE = 1e9
@@ -59,7 +61,16 @@ def suspicions(problem: Problem) -> list[str]:
     costs = problem.matrix_variables.values[problem.matrix_variables.owners == CONSTANT]
     if not (problem.c.any() or problem.P.nnz or costs.any()):
         lines.append("there is no objective, so any feasible point is optimal")
-    return lines + list(_wide_ranges(problem))
+    return [*_curvature(problem), *lines, *_wide_ranges(problem)]
+
+
+def _curvature(problem: Problem) -> tuple[str, ...]:
+    try:
+        return require_convex(problem) if problem.P.nnz or problem.quadratic_rows else ()
+    except InputError as refusal:
+        return (str(refusal),)
+    except TooLarge as shortage:
+        return (f"convexity was not checked: {shortage}",)
 
 
 def _odd_variables(problem: Problem) -> Iterator[tuple[Mask, str, str]]:

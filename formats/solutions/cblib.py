@@ -49,7 +49,7 @@ def read(text: str, problem: Problem) -> Claim:
         heading, *lines = given[keyword]
         require_count(heading.number, len(lines), len(blocks[keyword]), f"values of {keyword}")
         blocks[keyword] = np.array([line.value(line.fields[0]) for line in lines])
-    only_duals = bool(given.keys() & DUAL) and not given.keys() & PRIMAL
+    only_duals = given.keys() & DUAL and any(len(blocks[keyword]) for keyword in PRIMAL) and not given.keys() & PRIMAL
     sign = -1.0 if only_duals and problem.maximize else 1.0
     values = unpacked(problem.matrix_variables, blocks["PRIMPSDVAR"])
     duals = unpacked(problem.matrix_inequalities, blocks["DUALPSDVAR"])

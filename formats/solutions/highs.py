@@ -79,6 +79,8 @@ def read(text: str, problem: Problem) -> Claim:
     claim = Claim(point=point, status=status, has_duals=False, objective=objective, activities=activities)
     if not (lines.sees("# Dual solution values") and lines.take() and lines.take().fields != ["None"]):
         return claim
+    if problem.quadratic_rows:
+        return replace(claim, notes=("this format holds too little of the duals of quadratic rows; json has all",))
     reduced_costs = _values(lines, "Columns", problem.variable_names)
     point = replace(point, y=_values(lines, "Rows", problem.row_names))
     return replace(claim, point=point, has_duals=True, has_cone_duals=False, reduced_costs=reduced_costs)

@@ -9,7 +9,7 @@ _NOT_IN_A_WORD = re.compile(r"[\x00-\x20\x7f]")
 
 
 def distinct(names: Sequence[str]) -> Sequence[str]:
-    """The names as keys. An LP file may use a row's name twice: the later rows become name#2, name#3."""
+    """The names as keys. Where one comes again, it becomes name#2, name#3, and so on."""
     taken = set(names)
     if len(taken) == len(names):
         return names

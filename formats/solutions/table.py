@@ -85,7 +85,7 @@ def _entry_names(letter: str, blocks: MatrixBlocks) -> list[str]:
 
 def read(text: str, problem: Problem) -> Claim:
     names = _names(problem)
-    numbers = {kind: {name: number for number, name in enumerate(listed)} for kind, listed in names.items()}
+    numbers = {kind: _numbering(listed) for kind, listed in names.items()}
     cells = {kind: np.full((2, len(listed)), np.nan) for kind, listed in names.items()}
     status = objective = None
     for line in _lines(text):
@@ -95,9 +95,7 @@ def read(text: str, problem: Problem) -> Claim:
         elif kind == "objective":
             objective = line.value(figures[0])
         elif kind in cells:
-            # A spreadsheet may have dropped the apostrophe that guards a name.
-            plain = name.removeprefix("'")
-            number = line.lookup(plain if plain in numbers[kind] else name, numbers[kind], kind.replace("_", " "))
+            number = line.lookup(name, numbers[kind], kind.replace("_", " "))
             cells[kind][:, number] = [line.value(figure) if figure else np.nan for figure in figures]
         else:
             raise line.expected(f"a status, the objective or one of the kinds {', '.join(cells)}")
@@ -122,6 +120,11 @@ def read(text: str, problem: Problem) -> Claim:
         reduced_costs=reduced_costs,
         activities=activities,
     )
+
+
+def _numbering(names: Sequence[str]) -> dict[str, int]:
+    """A spreadsheet may have dropped the apostrophe that guards a name."""
+    return {name: number for form in (names, map(spreadsheet_text, names)) for number, name in enumerate(form)}
 
 
 def _lines(text: str) -> list[Line]:

@@ -6,7 +6,9 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from ipsolve.batch.tasks import ClusterLost, Outcome, Recipe, Source, Task, failure
@@ -27,6 +29,7 @@ def solve_on_cluster(
     """Each source with its outcome, as it ends. Dask itself runs a task again when its worker is lost."""
     waiting = deque(sources)
     running: dict[Any, Source] = {}
+    finished: SimpleQueue[Any] = SimpleQueue()
     with _connect(address) as client:
         try:
             if not client.nthreads():
@@ -38,10 +41,16 @@ def solve_on_cluster(
                     try:
                         content = Path(source.path).read_bytes()
                     except OSError as error:
-                        yield source, failure(source, Status.INPUT_ERROR, f"{source.path}: {error.strerror}")
+                        yield (
+                            source,
+                            failure(source, Status.INPUT_ERROR, f"{source.path}: cannot be read: {error.strerror}"),
+                        )
                     else:
-                        running[_submit(client, Task(source, recipe, content))] = source
-                for future in _finished(list(running)):
+                        future = _submit(client, Task(source, recipe, content))
+                        running[future] = source
+                        future.add_done_callback(finished.put)
+                with suppress(Empty):  # Then look again whether workers have joined.
+                    future = finished.get(block=bool(running), timeout=POLL_SECONDS)
                     source = running.pop(future)
                     yield source, _outcome(future, source)
         except (OSError, CancelledError, RuntimeError) as error:
@@ -62,7 +71,8 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise OptionError("--scheduler needs Dask: pip install 'ipsolve[dask]'") from None
     for chatty in ("distributed", "tornado", "asyncio"):  # They log tracebacks of what is reported here in a line.
-        logging.getLogger(chatty).setLevel(logging.CRITICAL + 1)
+        logger = logging.getLogger(chatty)
+        logger.handlers, logger.propagate = [logging.NullHandler()], False
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
@@ -76,15 +86,6 @@ def _submit(client: Any, task: Task) -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         return client.submit(solve_remotely, task, pure=False)
-
-
-def _finished(futures: list[Any]) -> list[Any]:
-    from distributed import wait
-
-    try:
-        return list(wait(futures, timeout=POLL_SECONDS, return_when="FIRST_COMPLETED").done) if futures else []
-    except TimeoutError:  # Look again whether workers have joined.
-        return []
 
 
 def _outcome(future: Any, source: Source) -> Outcome:

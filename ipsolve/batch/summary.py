@@ -15,7 +15,7 @@ COLUMNS = (
 
 def summary_csv(results: Iterable[Document]) -> str:
     text = io.StringIO()
-    table = csv.DictWriter(text, COLUMNS, extrasaction="ignore")
+    table = csv.DictWriter(text, COLUMNS, extrasaction="ignore", lineterminator="\n")
     table.writeheader()
     for result in results:
         residuals = result["residuals"] or {}

@@ -34,7 +34,8 @@ SUMMARY_FIELDS = (*SUMMARY_KEYS, "residuals.primal", "residuals.dual", "residual
 VECTOR_FIELDS = (
     *BY_VARIABLE,
     *BY_ROW,
-    *("cone_duals", "matrix_values", "matrix_slacks", "matrix_duals", "certificate", "basis", "conflict"),
+    *("cone_duals", "matrix_values", "matrix_slacks", "matrix_duals", "certificate", "basis"),
+    *("conflict", "relaxation", "unbounded"),
 )
 
 

@@ -8,7 +8,9 @@ import click
 
 from ipsolve.cli.options import INPUT_PATH, format_option
 from ipsolve.cli.terminal import say_fields, warn
+from ipsolve.errors import InputError
 from ipsolve.formats.plain_text import unicode_text
+from ipsolve.formats.solutions.failure import diagnosis, failure_document
 
 SCHEMA_VERSION = 1
 
@@ -28,7 +30,12 @@ def command(file: str, as_json: bool, format: str | None) -> None:
     from ipsolve.formats.reading import read
     from ipsolve.survey import survey, suspicions
 
-    problem = read(file, format=format)
+    try:
+        problem = read(file, format=format)
+    except InputError as error:
+        if as_json:
+            click.echo(json.dumps(failure_document(file, *diagnosis(error))))
+        raise
     facts = {"file": unicode_text(file), "name": unicode_text(problem.name), "format": problem.format} | survey(problem)
     warnings = [*problem.warnings, *suspicions(problem)]
     if as_json:

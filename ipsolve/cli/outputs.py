@@ -21,6 +21,8 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str] = ()) -> 
     for path in outputs:
         if path is None or path in STANDARD_OUTPUT:
             continue
+        if not path:
+            raise OptionError("an output has an empty name")
         try:
             require_writable(path)
         except OSError as error:

@@ -1,6 +1,10 @@
 """The group of commands: which one the arguments mean, loaded only when it runs."""
 
+import gc
+import io
 import os
+import signal
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -20,6 +24,8 @@ COMMANDS = {
     "compare": "Run the methods that apply to a problem, side by side.",
 }
 OWN_OPTIONS = ("-h", "--help", "--version")
+RARE_COLLECTIONS = 100_000
+"""Objects between searches for cycles. Importing SciPy makes about this many, and none is garbage."""
 
 
 def load(name: str) -> click.Command:
@@ -27,6 +33,17 @@ def load(name: str) -> click.Command:
 
 
 class Program(click.Group):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Run as a whole process. Unlike `main`, this may change what belongs to the process."""
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # `timeout` and job queues also get the best point
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # for names that the locale cannot spell
+        gc.set_threshold(RARE_COLLECTIONS)
+        try:
+            return self.main(*args, **kwargs)
+        finally:
+            gc.freeze()  # Python would otherwise search every object for cycles once more as it exits.
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

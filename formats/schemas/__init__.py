@@ -1,0 +1,1 @@
+"""JSON Schemas of the result and of the log, for `importlib.resources`."""

@@ -1,0 +1,86 @@
+import subprocess
+import sys
+
+import pytest
+from cli.support import run
+
+import ipsolve
+from ipsolve.cli.program import COMMANDS
+
+pytestmark = pytest.mark.usefixtures("samples")
+
+
+def imported_by(*arguments):
+    finished = subprocess.run([sys.executable, "-X", "importtime", "-m", "ipsolve", *arguments], capture_output=True)
+    assert finished.returncode == 0
+    return {line.split("|")[-1].strip() for line in finished.stderr.decode().splitlines()}
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"], ["batch", "--help"]])
+def test_help_imports_nothing_heavy(arguments):
+    assert not imported_by(*arguments) & {"numpy", "scipy", "rich"}
+
+
+def test_a_solve_in_a_pipe_imports_no_display_and_no_extra():
+    modules = imported_by("plan.lp")
+    assert "numpy" in modules
+    assert not modules & {"rich", "psutil", "distributed", "matplotlib", "pymetis"}
+
+
+def test_version():
+    assert run("--version").stdout == f"ipsolve {ipsolve.__version__}\n"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_is_listed_and_has_help(name):
+    assert f"  {name} " in run("--help").stdout
+    assert run(name, "-h").stdout.startswith(f"Usage: ipsolve {name}")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["solve", "plan.lp", "--print", "status"],
+        ["--print", "status", "plan.lp"],
+        ["-qo", "plan.sol", "plan.lp", "--print=status"],
+        ["-q", "solve", "--print", "status", "--", "plan.lp"],
+    ],
+)
+def test_one_file_means_solve_wherever_the_options_are(arguments):
+    assert run(*arguments).stdout == "optimal\n"
+
+
+def test_a_variable_may_be_called_like_a_command(samples):
+    (samples / "one.lp").write_text("max\n info\nst\n info <= 1\nend\n")
+    assert float(run("--print", "info", "one.lp").stdout) == pytest.approx(1)
+
+
+def test_a_misspelt_command_gets_a_suggestion():
+    finished = run("slove", "plan.lp")
+    assert finished.exit_code == 2
+    assert "Did you mean 'solve'" in finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "offer"),
+    [
+        ("ba", "plain,batch"),
+        ("pla", "file,pla"),
+        ("--rel", "plain,--relax"),
+        ("plan.lp --method kar", "plain,karmarkar"),
+        ("batch --res", "plain,--resume"),
+        ("check plan.lp pl", "file,pl"),
+    ],
+)
+def test_shell_completion(words, offer):
+    shell = {"COMP_WORDS": f"ipsolve {words}", "COMP_CWORD": str(len(words.split()))}
+    assert offer in run(env=shell | {"_IPSOLVE_COMPLETE": "bash_complete"}).stdout.split()
+
+
+def test_a_bug_of_ours_is_one_line_and_exit_1(monkeypatch):
+    monkeypatch.delenv("IPSOLVE_DEBUG", raising=False)
+    monkeypatch.setattr("ipsolve.driver.solve", lambda *problem, **options: 1 / 0)
+    finished = run("plan.lp", "--print", "status")
+    assert (finished.exit_code, finished.stdout) == (1, "internal_error\n")
+    assert finished.stderr.startswith("error: ZeroDivisionError")
+    assert finished.stderr.count("\n") == 1
