@@ -4,9 +4,9 @@ import logging
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -30,7 +30,7 @@ def solve_on_cluster(
     waiting = deque(sources)
     running: dict[Any, Source] = {}
     finished: SimpleQueue[Any] = SimpleQueue()
-    with _connect(address) as client:
+    with _without_logging(), _connect(address) as client:
         try:
             if not client.nthreads():
                 notify(f"the scheduler at {address} has no workers; waiting for `dask worker {address}`")
@@ -65,14 +65,21 @@ def solve_remotely(task: Task) -> Outcome:
     return _this_thread.worker.solve(task)
 
 
+@contextmanager
+def _without_logging() -> Iterator[None]:
+    """Dask logs tracebacks of what is reported here in a line."""
+    logging.disable()
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
         raise OptionError("--scheduler needs Dask: pip install 'ipsolve[dask]'") from None
-    for chatty in ("distributed", "tornado", "asyncio"):  # They log tracebacks of what is reported here in a line.
-        logger = logging.getLogger(chatty)
-        logger.handlers, logger.propagate = [logging.NullHandler()], False
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
