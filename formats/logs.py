@@ -63,7 +63,7 @@ class TextLog(LogWriter):
             extras = (key for key in record if key not in COLUMNS and key != "method")
             columns |= {key: (key, max(EXTRA_WIDTH, len(key)), ".4g") for key in extras}
         titles = " ".join(title.rjust(width) for title, width, _ in columns.values())
-        heading = f"\nmethod: {record.get('method')}\n{titles}\n"
+        heading = f"\n--method {record.get('method')}\n{titles}\n"
         line = " ".join(_cell(record.get(key), style).rjust(width) for key, (_, width, style) in columns.items())
         repeated, self._heading = heading == self._heading, heading
         return ("" if repeated else heading) + line + "\n"

@@ -17,3 +17,4 @@ class Claim:
     reduced_costs: Vector | None = None
     activities: Vector | None = None
     notes: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()  # likely causes, should the claim be rejected

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ipsolve.arrays import Matrix, Vector
 from ipsolve.formats.solutions import Warn
 from ipsolve.formats.solutions.claim import Claim
 from ipsolve.formats.solutions.scanning import lines_of, require_count
@@ -16,13 +17,25 @@ from ipsolve.result import Result
 __all__ = ["obstacle", "read", "write"]
 
 SLACK, DUAL = 1, 2
+HAIR = 1e-15  # just above rounding, relative to a block's largest entry
+LARGEST_SHIFT = 1e-8  # A block that is further outside than a solve's accuracy is written as it is.
 
 
 def write(result: Result, warn: Warn) -> str | None:
     if (terms := sdpa_terms(result)) is None:
         return None
     x, slacks, duals = terms
+    if result.certificate is None:
+        slacks, duals = list(map(_inside, slacks)), list(map(_inside, duals))
     return "".join((" ".join(map(repr, x.tolist())), "\n", *_entries(SLACK, slacks), *_entries(DUAL, duals)))
+
+
+def _inside(block: Vector | Matrix) -> Vector | Matrix:
+    """CSDP starts only from positive definite matrices, so a block on the boundary moves in by a hair."""
+    size = 1 + np.abs(block).max()
+    shifts = HAIR * size - (np.linalg.eigvalsh(block)[:1] if block.ndim == 2 else block)
+    shifts[(shifts < 0) | (shifts > LARGEST_SHIFT * size)] = 0.0
+    return block + (shifts * np.eye(len(block)) if block.ndim == 2 else shifts)
 
 
 def _entries(matrix: int, blocks: Blocks) -> Iterator[str]:

@@ -28,6 +28,7 @@ _STATUS_TEXTS = {
     Status.INTERRUPTED: "Interrupted by user",
 }
 _STATUSES = {text: status for status, text in _STATUS_TEXTS.items()} | {"Unbounded": Status.DUAL_INFEASIBLE}
+_REGULARISED = "HiGHS solves a slightly different QP unless its option qp_regularization_value is 0."
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -80,9 +81,10 @@ def read(text: str, problem: Problem) -> Claim:
     if not (lines.sees("# Dual solution values") and lines.take() and lines.take().fields != ["None"]):
         return claim
     if problem.quadratic_rows:
-        return replace(claim, notes=("this format holds too little of the duals of quadratic rows; json has all",))
+        return replace(claim, notes=("This format holds too little of the duals of quadratic rows; json has all.",))
     reduced_costs = _values(lines, "Columns", problem.variable_names)
     point = replace(point, y=_values(lines, "Rows", problem.row_names))
+    claim = replace(claim, advice=(_REGULARISED,) if problem.P.nnz else ())
     return replace(claim, point=point, has_duals=True, has_cone_duals=False, reduced_costs=reduced_costs)
 
 

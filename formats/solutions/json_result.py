@@ -160,7 +160,7 @@ def _claim(stored: Document, problem: Problem) -> Claim:
         objective=None if stored.get("objective") is None else float(_finite([stored["objective"]])[0]),
         reduced_costs=_by_name(parts.get("reduced_costs"), variables, "variables"),
         activities=_by_name(parts.get("activities"), rows, "rows"),
-        notes=(f"this result is of a solve with --{solved_as}; check it with the same option",) if other_sense else (),
+        advice=(f"This is the result of a solve with --{solved_as}; check it with the same.",) if other_sense else (),
     )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ipsolve.arrays import Vector, as_vector
+from ipsolve.arrays import Sparse, Vector, as_vector
 from ipsolve.constraints import CONSTANT, MatrixBlocks
 from ipsolve.problem import Problem
 
@@ -17,6 +17,16 @@ def slack_matrices(problem: Problem, x: Vector, *, ray: bool = False) -> Vector:
     below, above = _places(blocks, blocks.blocks, blocks.i, blocks.j)
     size = int(blocks.flat_starts[-1])
     return as_vector(np.bincount(below, terms, size) + np.bincount(above, terms * (blocks.i != blocks.j), size))
+
+
+def inner_products(problem: Problem) -> Sparse:
+    """The matrix that takes flat matrices Y to Σ_k ⟨H_jk, Y_k⟩, for each variable j."""
+    blocks = problem.matrix_inequalities
+    owned = blocks.owners != CONSTANT
+    places = np.concatenate([side[owned] for side in _places(blocks, blocks.blocks, blocks.i, blocks.j)])
+    halves = (blocks.values * np.where(blocks.i == blocks.j, 0.5, 1.0))[owned]
+    shape = problem.variable_count, int(blocks.flat_starts[-1])
+    return Sparse((np.tile(halves, 2), (np.tile(blocks.owners[owned], 2), places)), shape=shape)
 
 
 def lower_triangles(blocks: MatrixBlocks) -> tuple[Places, Places, Places]:

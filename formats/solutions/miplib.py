@@ -46,5 +46,5 @@ def read(text: str, problem: Problem) -> Claim:
             given.add(number)
             point.x[number] = line.value(line.fields[1])
     missing = problem.variable_count - len(given)
-    notes = (f"the file leaves out {missing} of the variables; they count as 0",) if missing else ()
+    notes = (f"The file leaves out {missing} of the variables; they count as 0.",) if missing else ()
     return Claim(point=point, status=Status.OPTIMAL, has_duals=False, objective=objective, notes=notes)

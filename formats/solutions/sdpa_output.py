@@ -24,8 +24,8 @@ _STATUSES = {phase: status for status, phase in _PHASES.items()} | {
     "pdINF": None,
 }
 _FEW_DIGITS = (
-    "the file has few digits, as SDPA prints them by default; set xPrint and YPrint to %+.16e in param.sdpa, "
-    "or check with a larger --tol"
+    "The file has few digits, as SDPA prints them by default; set xPrint and YPrint to %+.16e in param.sdpa, "
+    "or check with a larger --tol."
 )
 
 
@@ -72,8 +72,8 @@ def read(text: str, problem: Problem) -> Claim:
             block[...] = (block + block.T) / 2
     stated = re.search(r"objValPrimal\s*=\s*(\S+)", text)
     objective = Line(text.count("\n", 0, stated.start()) + 1, []).value(stated[1]) if stated else None
-    notes = (_FEW_DIGITS,) if re.search(r"xVec\s*=\s*\{\s*[-+]?\d\.\d{1,6}e", text) else ()
-    return Claim(point=point, status=status, has_duals=duals is not None, objective=objective, notes=notes)
+    advice = (_FEW_DIGITS,) if re.search(r"xVec\s*=\s*\{\s*[-+]?\d\.\d{1,6}e", text) else ()
+    return Claim(point=point, status=status, has_duals=duals is not None, objective=objective, advice=advice)
 
 
 def _numbers(text: str, label: str, count: int) -> Vector | None:

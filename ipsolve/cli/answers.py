@@ -53,7 +53,9 @@ def show_result(result: "Result", verbose: bool) -> None:
         _field("", MEANINGS[result.status] + "; --explain says why" * is_explicable)
     if result.objective is not None:
         _field("objective", f"{result.objective + 0.0:.10g}")
-    _field("iterations", f"{result.iterations} ({result.method})")
+    _field("iterations", str(result.iterations))
+    if verbose:  # One method is called "infeasible", which beside a status reads like a verdict.
+        _field("method", result.method)
     if misses := result.residuals:
         _field("residuals", f"primal {misses.primal:.1e}, dual {misses.dual:.1e}, gap {misses.gap:.1e}")
     if result.dimacs is not None:

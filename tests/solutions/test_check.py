@@ -58,7 +58,7 @@ def test_duals_prove_optimality_or_refute_it():
     assert not findings("plan.lp", TABLE.format(y=1, dual=2), "--minimize")["accepted"]
     report = findings("plan.lp", TABLE.format(y=0, dual=2))
     assert (report["accepted"], report["primal"]) == (False, 0)
-    assert "activity of 'cap' as 4, but it is 3" in report["notes"][0]
+    assert "activity of 'cap' as 4, but it is 3" in report["notes"][-1]
 
 
 def test_a_basis_is_checked_by_its_vertex():
@@ -66,6 +66,13 @@ def test_a_basis_is_checked_by_its_vertex():
     assert (report["accepted"], report["objective"], report["dual_objective"]) == (True, approx(18), approx(18))
     assert not findings("plan.lp", "NAME\n XU y cap\nENDATA\n")["accepted"]
     assert not findings("plan.lp", "NAME\nENDATA\n")["accepted"]
+
+
+@pytest.mark.parametrize(("miss", "accepted"), [(0, True), (4e-7, True), (1e-3, False)])
+def test_a_certificate_may_be_corrected_within_the_tolerance(miss, accepted):
+    report = findings("clash.dat-s", f"0\n2 1 1 1 {1 + miss}\n2 1 2 2 1\n2 1 1 2 -0.5\n")
+    assert report["accepted"] == accepted
+    assert report["claim"] == "primal_infeasible" or not accepted
 
 
 def test_infeasibility_is_not_taken_on_trust():

@@ -70,8 +70,7 @@ def test_check_judges_the_solution_of_highs(file):
 
 @needs("csdp")
 def test_csdp_starts_from_our_solution_at_our_objective():
-    run("blocks.dat-s", "-o", "ours.sol", "--no-presolve")
-    Path("param.csdp").write_text("axtol=1e-6\natytol=1e-6\nobjtol=1e-6\n")
+    run("blocks.dat-s", "-o", "ours.sol")
     shown = subprocess.run(["csdp", "blocks.dat-s", "final.sol", "ours.sol"], capture_output=True, text=True).stdout
     first = re.search(r"Iter: +0 .*Pobj: +(\S+) .*Dobj: +(\S+)", shown)
     assert "Success" in shown
@@ -102,7 +101,6 @@ def test_check_judges_the_output_of_sdpa():
     subprocess.run(["sdpa", "blocks.dat-s", "theirs.out"], capture_output=True)
     report = findings("blocks.dat-s", "theirs.out", "--tol", "1e-4")
     assert (report["accepted"], report["claim"], report["objective"]) == (True, "optimal", approx(2.5))
-    assert "few digits" in report["notes"][0]
 
     def layout(text):
         return re.sub(r"[-+]\d\.\d+e[-+]\d+", "#", text[text.index("xVec") : text.rindex("}")])
@@ -111,4 +109,5 @@ def test_check_judges_the_output_of_sdpa():
         Path("theirs.out").read_text()
     )
     disturb("theirs.out", r"(xVec = \n\{)([^,]+)")
-    assert not findings("blocks.dat-s", "theirs.out", "--tol", "1e-4")["accepted"]
+    report = findings("blocks.dat-s", "theirs.out", "--tol", "1e-4")
+    assert not report["accepted"] and "few digits" in report["notes"][-1]

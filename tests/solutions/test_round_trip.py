@@ -66,7 +66,8 @@ def test_numbers_come_back_to_the_last_bit(file):
         if format != "bas":
             assert claim.has_duals == (format != "sol" and (format, file) != ("highs", "disc.lp"))
             for part in ("x", "matrix_values", *("y", "matrix_duals") * claim.has_duals):
-                np.testing.assert_allclose(getattr(claim.point, part), getattr(result.point, part), 1e-15, 1e-17)
+                shift = 1e-14 if format == "csdp" and part != "x" else 0
+                np.testing.assert_allclose(getattr(claim.point, part), getattr(result.point, part), 1e-15, shift)
 
 
 @pytest.mark.parametrize("file", OPTIMA)
