@@ -15,7 +15,7 @@ from ipsolve.problem import Problem
 _SIGNATURES = {
     "json": r"\A\s*\{\s*[\"}]",
     "highs": r"(?i)\A\s*Model status\b",
-    "csv": r"(?i)\A\s*\"?kind\"?[,;\t]\s*\"?name",
+    "csv": r"(?im)^(?=.{0,200}\bkind\b)(?=.{0,200}\bvalue\b).*[,;\t]",
     "cblib": r"(?i)\A\s*(CLAIM|(PRIM|DUAL)(PSD)?VAR)[ \t]*(\n|\Z)",
     "sdpa": r"(?m)^phase\.value[ \t]*=",
     "bas": r"(?im)^ENDATA\s*\Z|^ (X[UL] +\S+|[UL]L) +[^\s\d.+-]",

@@ -90,8 +90,8 @@ def read(text: str, problem: Problem) -> Claim:
     status = objective = None
     for line in _lines(text):
         kind, name, *figures = line.fields
-        if kind == "status" and name in tuple(Status):
-            status = Status(name)
+        if kind == "status" and name.lower() in tuple(Status):
+            status = Status(name.lower())
         elif kind == "objective":
             objective = line.value(figures[0])
         elif kind in cells:
@@ -124,19 +124,27 @@ def read(text: str, problem: Problem) -> Claim:
 
 def _numbering(names: Sequence[str]) -> dict[str, int]:
     """A spreadsheet may have dropped the apostrophe that guards a name."""
-    return {name: number for form in (names, map(spreadsheet_text, names)) for number, name in enumerate(form)}
+    return {name.strip(): number for form in (names, map(spreadsheet_text, names)) for number, name in enumerate(form)}
 
 
 def _lines(text: str) -> list[Line]:
-    """The records under the heading, whose first mark shows what separates the cells."""
-    separator = next((mark for mark in text[:20] if mark in ",;\t"), ",")
-    reader = csv.reader(io.StringIO(text), delimiter=separator)
-    try:
-        lines = [Line(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
-    except csv.Error as error:
-        raise LineFault(reader.line_num, str(error)) from None
-    for line in lines:
-        is_heading = [cell.strip().lower() for cell in line.fields] == HEADING
-        if len(line.fields) != len(HEADING) or is_heading != (line is lines[0]):
-            raise line.expected(f"four cells, under the heading {','.join(HEADING)}")
-    return lines[1:]
+    """The four cells of each record under the heading, wherever a spreadsheet has moved them."""
+    for separator in ",;\t":
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        try:
+            lines = [Line(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
+        except csv.Error as error:
+            raise LineFault(reader.line_num, str(error)) from None
+        for start, line in enumerate(lines):
+            titles = [cell.strip().lower() for cell in line.fields]
+            if set(titles) >= set(HEADING):
+                columns = [titles.index(title) for title in HEADING]
+                return [_picked(record, columns) for record in lines[start + 1 :]]
+    raise LineFault(1, f"found no heading with the columns {', '.join(HEADING)}")
+
+
+def _picked(line: Line, columns: list[int]) -> Line:
+    if len(line.fields) <= max(columns):
+        raise line.expected("a cell for each column of the heading")
+    kind, *others = (line.fields[column].strip() for column in columns)
+    return Line(line.number, [kind.lower(), *others])

@@ -43,7 +43,8 @@ class Store:
         origin = stored.get("batch", {})
         is_current = (
             stored.get("status") in FINISHED
-            and origin.get("sha256", "") == (self._digests[source] or False)
+            and self._digests[source] is not None
+            and origin.get("sha256") == self._digests[source]
             and origin.get("options") == self._options
             and all(suffix in origin.get("asked", ()) for suffix in self._suffixes)
             and all(self._path(source, suffix).is_file() for suffix in self._side_files(stored))

@@ -58,7 +58,10 @@ class Program(click.Group):
         if incomplete.startswith("-"):
             return click.Command.shell_complete(self, ctx, incomplete) + load("solve").shell_complete(ctx, incomplete)
         commands = [CompletionItem(name, help=text) for name, text in COMMANDS.items() if name.startswith(incomplete)]
-        return commands or [CompletionItem(incomplete, type="file")]
+        if not commands:
+            return [CompletionItem(incomplete, type="file")]
+        # A shell completes either words or paths, so here the paths go as words.
+        return commands + [CompletionItem(name) for name in os.listdir() if name.startswith(incomplete)]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if args and args[0] not in COMMANDS and args[0] not in OWN_OPTIONS:

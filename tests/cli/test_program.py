@@ -65,6 +65,7 @@ def test_a_misspelt_command_gets_a_suggestion():
     ("words", "offer"),
     [
         ("ba", "plain,batch"),
+        ("b", "plain,bowl.lp"),
         ("pla", "file,pla"),
         ("--rel", "plain,--relax"),
         ("plan.lp --method kar", "plain,karmarkar"),

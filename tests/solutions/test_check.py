@@ -27,6 +27,7 @@ def findings(problem, solution, *options):
         "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 18\n# Columns -2\nx 3 0\ny 1 1\n",
         '{"variables": {"y": 1, "x": 3}}',
         "kind;name;value;dual\r\nvariable;x;3;\r\nvariable;y;1;\r\n",
+        "Our plan\n\nName , Dual, Value, Kind, Remark\nx, , 3, Variable, most\ny, , 1, Variable,\n",
     ],
 )
 def test_a_file_without_duals_proves_feasibility_only(solution):

@@ -108,6 +108,6 @@ def test_check_judges_the_output_of_sdpa():
     assert layout(run("blocks.dat-s", "-o", "-", "--solution-format", "sdpa").stdout) == layout(
         Path("theirs.out").read_text()
     )
-    disturb("theirs.out", r"(xVec = \n\{)([^,]+)")
+    disturb("theirs.out", r"(xVec = \n.*,)([^}]+)")
     report = findings("blocks.dat-s", "theirs.out", "--tol", "1e-4")
     assert not report["accepted"] and "few digits" in report["notes"][-1]
