@@ -28,6 +28,22 @@ class MatrixMap:
         terms = np.where(self.blocks.i == self.blocks.j, 1.0, 2.0) * self.blocks.values * flat[self.places]
         return _sums(self.owners, terms, self.count), _sums(self.owners, np.abs(terms), self.count)
 
+    def hollow_misses(self, weights: Vector) -> Vector:
+        """For each block the largest entry, beside its own terms, in a row whose diagonal has no terms at all.
+
+        Such an entry must be zero, but hides from the eigenvalues when another diagonal entry is huge.
+        """
+        blocks, misses = self.blocks, np.zeros(len(self.blocks))
+        firsts = np.cumsum(blocks.orders) - blocks.orders
+        rows, columns = firsts[blocks.blocks] + blocks.i, firsts[blocks.blocks] + blocks.j
+        hollow = np.bincount(rows[(rows == columns) & (blocks.values != 0)], minlength=blocks.orders.sum()) == 0
+        chosen = hollow[rows] | hollow[columns]
+        terms = np.append(weights, 1.0)[self.owners[chosen]] * blocks.values[chosen]
+        entries = np.unique(self.places[chosen], return_inverse=True)[1]
+        relative = np.abs(_sums(entries, terms, 0)) / (1 + _sums(entries, np.abs(terms), 0))
+        np.maximum.at(misses, blocks.blocks[chosen], relative[entries])
+        return misses
+
     def largest(self, flat: Vector) -> Vector:
         """The largest absolute entry of each block."""
         starts = self.blocks.flat_starts[:-1]

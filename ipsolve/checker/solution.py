@@ -159,6 +159,8 @@ class Assessment:
         self.dual_objective -= float(products[-1])
         duals = -duals if self.problem.maximize else duals
         self._add_matrices("matrix inequality", blocks, *data.combine(self.point.x, 1.0), duals, data.largest(duals))
+        misses = self.primal_misses["matrix inequality"]
+        self.primal = max(self.primal, float(np.fmax(misses, data.hollow_misses(self.point.x), out=misses).max()))
 
     def _add_matrices(
         self, kind: str, blocks: MatrixBlocks, values: Vector, sizes: Vector, duals: Vector, dual_sizes: Vector

@@ -56,10 +56,9 @@ def polished(problem: Problem, y: Vector, is_bounded: Mask) -> Vector:
         return y
     values, vectors = decomposition
     dependencies = vectors[values < SINGULAR]
-    factors = dependencies.T @ dependencies.sum(axis=1)
     if not len(dependencies):
         return y
-    y = y.copy()
+    factors, y = dependencies.T @ dependencies.sum(axis=1), y.copy()
     y[y != 0] *= np.where(np.abs(factors) > REGULAR, factors, 0.0)
     return y
 

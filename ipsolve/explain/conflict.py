@@ -1,23 +1,26 @@
 """The search for a small set of constraints that cannot hold together."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ipsolve.arrays import Mask, Vector
-from ipsolve.checker import assess, assess_certificate
+from ipsolve.checker import CertificateAssessment, assess, assess_certificate
 from ipsolve.checker.certificate import plain_contradictions
 from ipsolve.checker.report import name_of
-from ipsolve.explain.circuits import is_circuit, reduced_costs, sparse_multipliers
+from ipsolve.explain.circuits import is_circuit, polished, reduced_costs, sparse_multipliers
 from ipsolve.explain.findings import Conflict, Term
 from ipsolve.explain.questions import Questions
 from ipsolve.explain.subsets import CONE_KINDS, Subsets
-from ipsolve.options import Options
 from ipsolve.point import Point
 from ipsolve.problem import Problem
 from ipsolve.status import Status
 
-CANCELLED = (1e-9, 0.0)  # The shares of its terms below which a bound's multiplier is taken for zero, tried in turn.
+CANCELLED = 1e-9  # A bound's multiplier that is a smaller share of its terms is probably zero.
+# Leaving out constraints seeks out the subsets that only just pass the checker, and some of those have huge feasible
+# points. So no step may weaken a linear proof beyond this error.
+FIRM = 1e-10
 VERTEX_ROUNDS = 4  # Each round works on what the last one left, so it is more accurate.
 SHOWN_TERMS = 4  # of a row's left side
 
@@ -36,17 +39,19 @@ class _Search:
     def __init__(self, problem: Problem, certificate: Point, questions: Questions) -> None:
         self.subsets, self.questions = Subsets(problem), questions
         self.kept, self.proof = self.subsets.everything, certificate
+        self._error = 0.0  # of a linear proof
 
     def find_circuit(self) -> bool:
         rng = np.random.default_rng(0)
-        self._narrow_to(self.proof.y)
+        self._error = self._assessed(self.kept, self.proof.y).error
+        self._narrow_to(self.proof.y, self.kept)
         for _ in range(VERTEX_ROUNDS):
             problem = self.subsets.only(self.kept)
             if is_circuit(problem, self.proof.y):
                 return True
             y = sparse_multipliers(problem, self.questions, rng)
-            if y is not None and not self._narrow_to(y):
-                self._ask(self._support(y, 0.0))
+            if y is not None and not self._narrow_to(y, self.kept):
+                self._ask(self.kept & self._support(y, 0.0))
         return is_circuit(self.subsets.only(self.kept), self.proof.y)
 
     def delete_in_turn(self) -> bool:
@@ -74,25 +79,36 @@ class _Search:
     def _ask(self, trial: Mask) -> Status:
         """Solve for these constraints alone, and keep only them if they conflict."""
         result = self.questions.solve(self.subsets.only(trial))
-        if result.certificate is not None:
+        if result.certificate is None:
+            return result.status
+        if not self.subsets.problem.is_polyhedral:
             self.kept, self.proof = trial, result.certificate
-            if self.subsets.problem.is_polyhedral:
-                self._narrow_to(self.proof.y)
+        elif not self._narrow_to(result.certificate.y, trial):
+            return Status.STALLED
         return result.status
 
-    def _narrow_to(self, y: Vector) -> bool:
-        """Keep only the linear constraints that these multipliers use, if they prove a conflict."""
-        for cancelled in CANCELLED:
-            trial = self._support(y, cancelled)
-            found = assess_certificate(self.subsets.only(trial), replace(self.proof, y=y), Status.PRIMAL_INFEASIBLE)
-            if found.error <= Options().check_tol:
-                self.kept, self.proof = trial, found.point
+    def _narrow_to(self, y: Vector, among: Mask) -> bool:
+        """Keep only the linear constraints that these multipliers use, if they prove a conflict firmly enough."""
+        for trial, multipliers in self._readings(y, among):
+            found = self._assessed(trial, multipliers)
+            if found.error <= max(FIRM, self._error):
+                self.kept, self.proof, self._error = trial, found.point, found.error
                 return True
         return False
 
+    def _readings(self, y: Vector, among: Mask) -> Iterator[tuple[Mask, Vector]]:
+        """The constraints in use: first without the bounds that nearly cancel, then with them."""
+        without = among & self._support(y, CANCELLED)
+        _, lower, upper, *_ = self.subsets.split(without)
+        yield without, polished(self.subsets.problem, y, lower | upper)
+        yield among & self._support(y, 0.0), y
+
+    def _assessed(self, trial: Mask, y: Vector) -> CertificateAssessment:
+        return assess_certificate(self.subsets.only(trial), replace(self.proof, y=y), Status.PRIMAL_INFEASIBLE)
+
     def _support(self, y: Vector, cancelled: float) -> Mask:
         costs, sizes = reduced_costs(self.subsets.problem, y)
-        return self.kept & np.concatenate((y != 0, costs > cancelled * sizes, costs < -cancelled * sizes))
+        return np.concatenate((y != 0, costs > cancelled * sizes, costs < -cancelled * sizes))
 
 
 def _plain_conflict(problem: Problem) -> Conflict | None:

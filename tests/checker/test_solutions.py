@@ -163,3 +163,9 @@ def test_a_cone_row_at_its_apex():
     assert not check(problem, [1e-4, 0])
     unbounded = problem.changed(c=np.array([3.0, 2.0]))
     assert not check(unbounded, at(problem, y=[-0.5], tangents=[-3, 2]))
+
+
+def test_a_huge_diagonal_entry_does_not_hide_a_row_that_must_be_zero():
+    block = {None: np.diag([0, 0, 1]), 0: [[0, 1, 0], [1, 0, 0], [0, 0, 1]], 1: np.diag([0, 1, 0])}
+    problem = Problem([1, 0], matrix_inequalities=[block])
+    assert check(problem, [0, 5e7]) and not check(problem, [-1, 5e7])

@@ -29,6 +29,10 @@ def highs_finds_feasible(problem, rows, bounds):
     A = A[kept]
     highs.addRows(len(kept), problem.row_lower[kept], problem.row_upper[kept], A.nnz, A.indptr, A.indices, A.data)
     highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:  # Too ill-conditioned for its simplex method.
+        highs.clearSolver()
+        highs.setOptionValue("solver", "ipx")
+        highs.run()
     status = highs.getModelStatus()
     assert status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
     return status == highspy.HighsModelStatus.kOptimal
