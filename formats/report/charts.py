@@ -65,13 +65,12 @@ def sparsity(axes: Axes, i: NDArray, j: NDArray, shape: tuple[int, int], labels:
 
 
 @chart
-def plane(axes: Axes, region: Region, paths: Mapping[str, Matrix], answer: Vector | None, names: Sequence[str]) -> None:
+def plane(axes: Axes, region: Region, path: Matrix, answer: Vector | None, names: Sequence[str]) -> None:
     if len(region.outline):
         axes.fill(*region.outline.T, facecolor=(INK, 0.1), edgecolor=(INK, 0.6))
     if np.ptp(region.objective) > 0:
         axes.contour(*region.grid, region.objective, 8, colors=INK, alpha=0.25, linewidths=0.6, linestyles="dashed")
-    for name, path in paths.items():
-        _trace(axes, path, name)
+    _trace(axes, path, "iterates")
     if answer is not None:
         axes.plot(*answer, "*", color=INK, markersize=11, label="answer")
     axes.set(xlim=region.view[:, 0], ylim=region.view[:, 1], xlabel=names[0], ylabel=names[1])

@@ -55,7 +55,7 @@ def solve_page(result: Result) -> str:
         result=result,
         meaning=MEANINGS.get(result.status, NO_VERDICT),
         certificate_error=None if result.certificate is None else check(problem, result).error,
-        progress=[*_plane(problem, {"iterates": result}), *_progress(result)],
+        progress=[*_planes(problem, {"Feasible region": result}), *_progress(result)],
         patterns=list(_patterns(problem)),
         phases=tables.phases(result),
         binding=tables.binding_constraints(result),
@@ -69,14 +69,17 @@ def comparison_page(results: Sequence[Result]) -> str:
         raise OptionError("there is no result to compare")
     counts = Counter(result.method for result in results)
     named = {r.method + f" ({k + 1})" * (counts[r.method] > 1): r for k, r in enumerate(results)}
-    errors = {name: np.fmax.reduce([np.abs(_series(r, key)) for key in ERRORS]) for name, r in named.items()}
-    note = "The largest of the gap and the residuals that the method logs."
-    figures = list(_plane(results[0].problem, named))
-    for title, label in (("Error by iteration", "iteration"), ("Error by time", "seconds")):
-        along = {name: _steps(r) if label == "iteration" else _series(r, "seconds") for name, r in named.items()}
-        figures += _lines(title, {name: (along[name], errors[name]) for name in named}, label, note=note)
+    by_iteration = {name: (_steps(result), _errors(result)) for name, result in named.items()}
+    by_time = {name: (_series(result, "seconds"), _errors(result)) for name, result in named.items()}
     problem = results[0].problem
-    return _filled("comparison", title=_title(problem), subtitle=sizes(problem), results=named, figures=figures)
+    return _filled(
+        "comparison",
+        title=_title(problem),
+        subtitle=sizes(problem),
+        results=named,
+        errors=[*_lines("Error by iteration", by_iteration), *_lines("Error by time", by_time, "seconds")],
+        planes=list(_planes(problem, named)),
+    )
 
 
 def batch_page(results: Sequence[Mapping[str, Any]]) -> str:
@@ -122,18 +125,27 @@ def _lines(
         yield Figure(title, charts.lines(shown, x_label, logarithmic), note)
 
 
-def _plane(problem: Problem, results: Mapping[str, Result]) -> Iterator[Figure]:
+def _planes(problem: Problem, results: Mapping[str, Result]) -> Iterator[Figure]:
+    """A figure for each title, all with the same view."""
     if not is_planar(problem):
         return
-    paths = {name: _path(result) for name, result in results.items()}
+    paths = {title: _path(result) for title, result in results.items()}
     answer = next((result.x for result in results.values() if result.status == Status.OPTIMAL), None)
-    iterates = np.vstack(list(paths.values()))
-    region = region_of(problem, iterates, answer)
-    if not (len(region.outline) or len(iterates)):
-        return
+    region = region_of(problem, np.vstack(list(paths.values())), answer)
     names = [printable(name)[:LONGEST_LABEL] for name in problem.variable_names]
     note = "Dashed lines are levels of the objective." if len(region.outline) else "No feasible area was found in view."
-    yield Figure("Feasible region", charts.plane(region, paths, answer, names), note)
+    for title, path in paths.items():
+        if len(region.outline) or len(path):
+            yield Figure(title, charts.plane(region, path, answer, names), note)
+
+
+def _errors(result: Result) -> Vector:
+    """How far each iterate is from an answer. Small residuals say nothing of that where a method logs no gap."""
+    primal, dual, gap = (np.abs(_series(result, key)) for key in ERRORS)
+    if result.status == Status.OPTIMAL and result.objective is not None:
+        distance = np.abs(_series(result, "primal_objective") - result.objective) / (1 + abs(result.objective))
+        gap = np.where(np.isnan(gap), distance, gap)
+    return np.maximum(gap, np.fmax(0, np.fmax(primal, dual)))
 
 
 def _path(result: Result) -> Matrix:

@@ -15,7 +15,7 @@ MOST_CUTS = 500  # A polygon with more sides looks no different.
 SAMPLES, ENOUGH_HITS = 500, 8  # in the search for a point well inside a curved region
 ROUGH_RAYS, FINE_RAYS, HALVINGS = 12, 90, 9
 ON_THE_LINE = 1e-9  # relative to the view
-FARTHEST_START = 30  # times the answer's size: to show an iterate from further away would shrink all else to a dot
+FARTHEST_START = 3  # times the answer's size: to show an iterate from further away would shrink all else to a dot
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +33,18 @@ def is_planar(problem: Problem) -> bool:
 
 
 def region_of(problem: Problem, iterates: Matrix, answer: Vector | None) -> Region:
-    """The region, in a view that holds the answer and the iterates, and all of the region if it is not much larger."""
+    """The region, in a view that holds the answer and the iterates near it, and all of the region if it is not much larger."""
     center = np.zeros(2) if answer is None else answer
     near = np.abs(iterates - center).max(axis=1, initial=0) <= FARTHEST_START * (1 + np.abs(center).max())
     landmarks = np.vstack([iterates[near], center])
     wide = _view_around(landmarks, margin=8.0 if problem.is_polyhedral else 3.0)  # A curved one is found by chance.
     corners = _outline(problem, wide, ROUGH_RAYS)
     inner = np.all(np.abs(corners - wide.mean(axis=0)) < 0.49 * (wide[1] - wide[0]), axis=1)
-    view = _view_around(np.vstack([landmarks, corners[inner]]), margin=0.1 if inner.all() and len(inner) else 0.25)
+    if len(corners) and inner.all():  # The region is bounded, and should fill most of the view.
+        low, high = _view_around(corners, margin=0.3)
+        view = _view_around(np.vstack([np.clip(landmarks, low, high), corners]), margin=0.08)
+    else:
+        view = _view_around(np.vstack([landmarks, corners[inner]]), margin=0.25)
     grid = tuple(np.meshgrid(*np.linspace(view[0], view[1], 40).T))
     x = np.stack(grid, axis=-1)
     return Region(

@@ -18,6 +18,7 @@ Arguments = ParamSpec("Arguments")
 COLORS = ("#1f77c4", "#e07b00", "#1a9e77", "#c8438f", "#8a6fd1", "#8c8c30")
 INK = "#010203"  # Stands for the page's text colour, which follows the reader's light or dark theme.
 SIZE = (4.6, 3.1)  # Inches. The text is still legible when the figure shrinks to the width of a phone.
+LEGEND_COLUMNS, LEGEND_LINE = 3, 0.19  # A legend of several lines makes the figure taller, not the plot smaller.
 
 STYLE = {
     "svg.fonttype": "none",  # Text stays text: small, and it can be searched and copied.
@@ -33,7 +34,7 @@ STYLE = {
     "legend.frameon": False,
     "legend.fontsize": 9,
     "legend.columnspacing": 1.0,
-    "legend.handlelength": 1.6,
+    "legend.handlelength": 2.2,
 } | dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color", "grid.color"), INK)
 
 
@@ -48,8 +49,9 @@ def chart(draw: Callable[Concatenate[Axes, Arguments], None]) -> Callable[Argume
             figure = Figure(SIZE, layout="constrained")
             axes = figure.add_subplot()
             draw(axes, *arguments, **keywords)
-            if axes.get_legend_handles_labels()[0]:
-                figure.legend(loc="outside lower center", ncols=3)
+            if entries := len(axes.get_legend_handles_labels()[0]):
+                figure.legend(loc="outside lower center", ncols=LEGEND_COLUMNS)
+                figure.set_figheight(SIZE[1] + LEGEND_LINE * ((entries - 1) // LEGEND_COLUMNS))
             no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
             figure.savefig(text, format="svg", transparent=True, metadata=no_metadata)
         return Markup(_inline(text.getvalue()))

@@ -13,6 +13,7 @@ from ipsolve import Cone, Problem
 from ipsolve.errors import OptionError
 from ipsolve.formats import report
 from ipsolve.formats.report import tables
+from ipsolve.formats.report.pages import _errors
 from ipsolve.formats.report.region import region_of
 from ipsolve.formats.solutions.failure import failure_document
 from ipsolve.formats.solutions.json_result import summary
@@ -139,6 +140,19 @@ def test_the_region_has_the_right_area(problem, area):
     x, y = region_of(problem, np.empty((0, 2)), np.zeros(2)).outline.T
     assert np.ptp(x) > 0.9
     assert abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 == approx(area, rel=0.01, abs=1e-6)
+
+
+def test_distant_iterates_do_not_shrink_the_region():
+    triangle = Problem([1, 1], [[1, 1]], row_upper=1, lower=0)
+    view = region_of(triangle, np.geomspace([-1e6, 1e6], [-0.1, 0.1], 50), np.zeros(2)).view
+    assert np.all(np.ptp(view, axis=0) < 2)
+
+
+def test_a_method_without_a_gap_is_not_shown_as_converged_from_the_start():
+    log = tuple({"primal_objective": value, "primal_residual": 1e-15, "gap": None} for value in (9.0, 1.2))
+    result = ipsolve.Result(problem=diet(), status=ipsolve.Status.OPTIMAL, method="", objective=1.0, log=log)
+    assert _errors(result) == approx([4, 0.1])
+    assert np.isnan(_errors(replace(result, status=ipsolve.Status.STALLED))).all()
 
 
 def test_an_infeasible_problem_has_no_region():
