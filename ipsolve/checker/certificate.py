@@ -22,10 +22,9 @@ import numpy as np
 
 from ipsolve.arrays import Mask, Vector
 from ipsolve.checker.alternatives import Alternative, Space, farkas_system, ray_system
-from ipsolve.checker.membership import SvecLayout, entrywise_cone_misses
+from ipsolve.checker.membership import SvecLayout, entrywise_cone_misses, has_svec
 from ipsolve.checker.reach import Reach
 from ipsolve.checker.solution import require_fit, tangent_points
-from ipsolve.constraints import ConeKind
 from ipsolve.point import Point
 from ipsolve.problem import Problem
 from ipsolve.quadratic_forms import QuadraticForms
@@ -123,7 +122,7 @@ class _Trial:
 
     def _without(self, vector: Vector, is_noise: Mask) -> Vector:
         cones = self.system.source.cones
-        if (cones.kinds == ConeKind.SVEC_PSD).any():  # A matrix stays semidefinite if it loses whole rows.
+        if has_svec(cones):  # A matrix stays semidefinite if it loses whole rows.
             svec, members = SvecLayout(cones), cones.members
             is_noise[members[svec.places]] |= is_noise[members[svec.row_diagonals]]
             is_noise[members[svec.places]] |= is_noise[members[svec.column_diagonals]]

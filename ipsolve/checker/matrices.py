@@ -37,6 +37,8 @@ class MatrixMap:
         firsts = np.cumsum(blocks.orders) - blocks.orders
         rows, columns = firsts[blocks.blocks] + blocks.i, firsts[blocks.blocks] + blocks.j
         hollow = np.bincount(rows[(rows == columns) & (blocks.values != 0)], minlength=blocks.orders.sum()) == 0
+        if not hollow.any():
+            return misses
         chosen = hollow[rows] | hollow[columns]
         terms = np.append(weights, 1.0)[self.owners[chosen]] * blocks.values[chosen]
         entries = np.unique(self.places[chosen], return_inverse=True)[1]

@@ -1,7 +1,5 @@
 """How far values lie outside their cones, and matrices outside the semidefinite cone."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +10,7 @@ from ipsolve.constraints import ConeKind, Cones, MatrixBlocks
 LARGE_ORDER = 24  # From here on one factorisation for each block beats eigenvalues in bulk.
 ROUNDING = 4 * np.finfo(float).eps
 
+_SVEC = ConeKind.SVEC_PSD.value  # NumPy is slow to compare with the member itself.
 _PAIRS = {
     ConeKind.EXP: ConeKind.DUAL_EXP,
     ConeKind.POWER: ConeKind.DUAL_POWER,
@@ -22,14 +21,18 @@ _DUAL_KINDS = as_indices([(_PAIRS | {b: a for a, b in _PAIRS.items()}).get(kind,
 
 
 def dual_cones(cones: Cones) -> Cones:
-    return replace(cones, kinds=_DUAL_KINDS[cones.kinds])
+    return Cones(_DUAL_KINDS[cones.kinds], cones.starts, cones.members, cones.offsets, cones.weights)
+
+
+def has_svec(cones: Cones) -> bool:
+    return bool(np.count_nonzero(cones.kinds == _SVEC))
 
 
 def cone_misses(cones: Cones, values: Vector, sizes: Vector, partners: Vector) -> tuple[Vector, float]:
     """Each cone's miss relative to `sizes`, and what mending all of them could change in partners'values."""
     misses = np.zeros(len(cones))
     effect = _cones.measure(cones.kinds, cones.starts, cones.weights, values, sizes, partners, misses)
-    if (cones.kinds == ConeKind.SVEC_PSD).any():
+    if has_svec(cones):
         svec = SvecLayout(cones)
         depths, matrix_effect = negative_parts(svec.blocks, svec.unpack(values), svec.unpack(partners))
         misses[svec.numbers] = depths / np.maximum.reduceat(sizes, cones.starts[:-1])[svec.numbers]
@@ -41,7 +44,7 @@ def entrywise_cone_misses(cones: Cones, values: Vector, sizes: Vector) -> Vector
     """Each cone's miss where a size may be zero, and a large entry of a matrix does not excuse a small one."""
     misses = np.zeros(len(cones))
     _cones.measure(cones.kinds, cones.starts, cones.weights, values, sizes, sizes, misses)
-    if (cones.kinds == ConeKind.SVEC_PSD).any():
+    if has_svec(cones):
         svec = SvecLayout(cones)
         balanced = np.zeros(len(values))
         scales, entries = (
@@ -58,7 +61,7 @@ class SvecLayout:
     """Where the members of the SVEC_PSD cones stand in their matrices."""
 
     def __init__(self, cones: Cones) -> None:
-        self.numbers = np.flatnonzero(cones.kinds == ConeKind.SVEC_PSD)
+        self.numbers = np.flatnonzero(cones.kinds == _SVEC)
         sizes = cones.sizes[self.numbers]
         orders = as_indices(np.sqrt(2.0 * sizes))
         self.blocks = MatrixBlocks(orders)
@@ -89,13 +92,13 @@ def negative_parts(blocks: MatrixBlocks, flat: Vector, partners: Vector | None =
     if not np.isfinite(flat.sum()):
         return np.full(len(orders), np.inf), np.inf
     depths, effect = np.zeros(len(orders)), 0.0
-    for order in np.unique(orders[(orders > 0) & (orders < LARGE_ORDER)]).tolist():
-        numbers = np.flatnonzero(orders == order)
+    for order in np.bincount(orders)[:LARGE_ORDER].nonzero()[0].tolist():
+        numbers = (orders == order).nonzero()[0]
         places = starts[numbers, None, None] + np.arange(order**2).reshape(order, order)
         depths[numbers] = np.maximum(-np.linalg.eigvalsh(flat[places])[:, 0], 0.0)
         if partners is not None and len(places := places[depths[numbers] > 0]):
             effect += _overlap(*np.linalg.eigh(flat[places]), partners[places])
-    for number in np.flatnonzero(orders >= LARGE_ORDER).tolist():
+    for number in (orders >= LARGE_ORDER).nonzero()[0].tolist():
         block, shape = slice(starts[number], starts[number + 1]), (orders[number],) * 2
         eigenvalues, vectors = _negative_eigenpairs(flat[block].reshape(shape))
         if len(eigenvalues):

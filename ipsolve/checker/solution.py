@@ -107,8 +107,9 @@ class Assessment:
         if problem.matrix_inequalities:
             self._add_matrix_inequalities()
         members = problem.variable_cones.members
-        self._columns[VALUE] -= np.bincount(members, point.cone_duals, problem.variable_count)
-        self._columns[SIZE] += np.bincount(members, np.abs(point.cone_duals), problem.variable_count)
+        if problem.variable_cones:
+            self._columns[VALUE] -= np.bincount(members, point.cone_duals, problem.variable_count)
+            self._columns[SIZE] += np.bincount(members, np.abs(point.cone_duals), problem.variable_count)
         self._measure_linear(in_cone)
         if problem.variable_cones:
             x, dual_sizes = point.x[members], self._columns[SIZE, members]

@@ -23,6 +23,9 @@ from ipsolve.status import Status
 Symbols = NDArray[np.integer]
 """Numbers that stand for the members v, and after them the new variables w. The first axis runs over like cones."""
 
+_BASIC = {"SOC": 2, "ROTATED": 3, "EXP": 3, "DUAL_EXP": 3, "POWER": 3, "DUAL_POWER": 3}
+_LEAST_SIZES = np.array([_BASIC.get(kind.name, np.inf) for kind in ConeKind])
+
 
 def rewrite_to_basic_cones(problem: Problem) -> Transform | None:
     if not (problem.row_cones or problem.variable_cones):
@@ -32,19 +35,17 @@ def rewrite_to_basic_cones(problem: Problem) -> Transform | None:
 
 
 def _weight_counts(cones: Cones) -> NDArray[np.int64]:
-    return np.diff(np.concatenate(([0], np.cumsum(cones.weights > 0)))[cones.starts])
+    return np.add.reduceat(cones.weights > 0, cones.starts[:-1], dtype=np.int64)
 
 
 def _is_exotic(cones: Cones) -> Mask:
-    kinds, sizes = cones.kinds, cones.sizes
-    is_power = (kinds == ConeKind.POWER) | (kinds == ConeKind.DUAL_POWER)
-    return ~(
-        ((kinds == ConeKind.SOC) & (sizes >= 2))
-        | ((kinds == ConeKind.ROTATED) & (sizes >= 3))
-        | (kinds == ConeKind.EXP)
-        | (kinds == ConeKind.DUAL_EXP)
-        | (is_power & (sizes == 3) & (_weight_counts(cones) == 2))
-    )
+    if not cones:
+        return np.zeros(0, bool)
+    is_exotic = cones.sizes < _LEAST_SIZES[cones.kinds]
+    if cones.weights.any():
+        counts = _weight_counts(cones)
+        is_exotic |= (counts > 0) & ((counts != 2) | (cones.sizes != 3))
+    return is_exotic
 
 
 class _Recipes:
