@@ -112,6 +112,14 @@ class Run:
             self.verdicts[claim] = finding
         return finding.error <= allowed
 
+    def confirms_best(self) -> bool:
+        """Whether the best point so far is optimal, as far as the checker is concerned."""
+        best = self.best()
+        if best is None or not best.error <= self.options.check_tol:
+            return False
+        self.verdicts[Status.OPTIMAL] = best
+        return True
+
     def best(self) -> Finding | None:
         """The point so far that the checker likes most."""
         if self._kept is not None:

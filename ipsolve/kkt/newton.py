@@ -11,7 +11,7 @@ import numpy as np
 
 from ipsolve.arrays import Vector
 from ipsolve.cones.product import ProductScaling
-from ipsolve.kkt.base import KktSolver
+from ipsolve.kkt.base import KktSolver, Regularisation
 from ipsolve.kkt.regularisation import Probe
 from ipsolve.standard_form import Iterate, StandardForm
 from ipsolve.standard_form._vectors import add_multiple
@@ -47,9 +47,16 @@ class NewtonSystem:
         self._allowed_primal = ALLOWED_SHARE * max(residuals.primal, floor)
         self._allowed_effect = ALLOWED_SHARE * max(residuals.gap, tol) * residuals.objective_size
 
+    def prepare(self, regularisation: Regularisation) -> None:
+        """Do what all the directions from these factors share."""
+
     def rough_solve(self, r: Vector, share: float) -> Iterate:
         """Straight from the factors: good enough for a predictor, along which no step is taken."""
-        du = self.kkt.solve(self.form.B.adjoint(1.0, r, share, self._reduced_residual))
+        return self._substituted(r, share)
+
+    def _substituted(self, r: Vector, share: float, extra_rhs: Vector | None = None) -> Iterate:
+        rhs = self.form.B.adjoint(1.0, r, share, self._reduced_residual)
+        du = self.kkt.solve(rhs if extra_rhs is None else rhs + extra_rhs)
         ds = self.form.B.product(du, share, self.residuals.slacks)
         return Iterate(du, ds, self.scaling.subtract_product(r, ds))
 
@@ -108,8 +115,9 @@ class NewtonSystem:
         square, size, slow_steps = weighted @ weighted, np.inf, 0
         while len(basis) < KRYLOV_STEPS and slow_steps < 2 and size > 1:
             du = self.kkt.solve(error)
-            effect = weights * self._error(self._completed(du), 0.0)
-            self.probe = Probe(weights, weighted, du, effect)
+            change = self._completed(du)
+            effect = weights * self._error(change, 0.0)
+            self.probe = Probe(weights, weighted, change.u, effect)
             for earlier_du, earlier_effect, earlier_square in basis:
                 overlap = (effect @ earlier_effect) / earlier_square
                 du, effect = add_multiple(du, -overlap, earlier_du), add_multiple(effect, -overlap, earlier_effect)

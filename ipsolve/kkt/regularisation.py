@@ -30,14 +30,19 @@ class Probe(NamedTuple):
     product: Vector
 
 
+def shifts(form: StandardForm, regularisation: Regularisation) -> Vector:
+    """What each unknown gets."""
+    n, shift = form.x_count, np.full(form.size, regularisation.covered)
+    shift[:n][form.weak[:n]] = regularisation.free
+    shift[n:][form.weak[n:]] = regularisation.equality
+    return shift
+
+
 def rebalanced(form: StandardForm, current: Regularisation, probe: Probe) -> Regularisation:
     """Move each shift to where its bias, which grows with it, meets the rounding error, which falls with it."""
     n, weighted = form.x_count, probe.weights * probe.du
     free, equality, covered = weighted[:n] * form.weak[:n], weighted[n:] * form.weak[n:], weighted * ~form.weak
-    error = probe.product - probe.rhs + current.covered * covered
-    error[:n] += current.free * free
-    error[n:] += current.equality * equality
-    rounding = _norm(error)
+    rounding = _norm(probe.product - probe.rhs + shifts(form, current) * weighted)
     if not math.isfinite(rounding):
         return current.times(LARGEST_CHANGE)
     largest_rise = LARGEST_CHANGE if rounding > HARMLESS * _norm(probe.rhs) else 1.0

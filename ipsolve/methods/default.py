@@ -37,11 +37,18 @@ def _in_turn(methods: tuple[type[PathFollower], ...], problem: Problem, run: Run
         rules.correctors = parameters.correctors
     if len(methods) > 1 and rules.embed_first:
         methods = methods[::-1]
+    claim = None
     for method in methods:
-        status = method(form, kkt, rules, run, last_resort=method is methods[-1]).follow_path()
-        if status is not Status.STALLED:
-            break
-    return status
+        follower = method(form, kkt, rules, run, last_resort=method is methods[-1])
+        if (status := follower.follow_path()) is not Status.STALLED:
+            return status
+        claim = follower.progress.suspected_claim or claim
+    if claim is None or HomogeneousMethod not in methods:
+        return status
+    # A ray has to outgrow the data that it does not depend on, and rounding may stop it. So leave that data out.
+    run.best()
+    bare = form.without_objective() if claim is Status.PRIMAL_INFEASIBLE else form.without_right_hand_sides()
+    return HomogeneousMethod(bare, kkt, rules_for(problem, bare, kkt), run, last_resort=True).follow_path()
 
 
 METHODS = {

@@ -12,8 +12,9 @@ from ipsolve.methods.path_following import PathFollower
 from ipsolve.standard_form import Iterate
 
 
-class InfeasibleMethod(PathFollower):
+class InfeasibleMethod(PathFollower[NewtonSystem]):
     name = "infeasible"
+    system = NewtonSystem
 
     def starting_point(self) -> Iterate:
         return self.rules.starting_point()

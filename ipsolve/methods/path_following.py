@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from functools import partial
+from typing import Generic, TypeVar
 
 from ipsolve.cones.product import ProductScaling, Steps
 from ipsolve.errors import NumericalTrouble
@@ -21,9 +22,12 @@ STRENGTHEN = 100.0  # multiplies the regularisation after a factorisation has fa
 MOST_STRENGTHENINGS = 3
 BEARABLE_ERROR = 20.0  # times the allowed error: beyond this a direction would raise the residuals
 
+System = TypeVar("System", bound=NewtonSystem)
 
-class PathFollower(ABC):
+
+class PathFollower(ABC, Generic[System]):
     name: str
+    system: type[System]
 
     def __init__(self, form: StandardForm, kkt: KktSolver, rules: Rules, run: Run, last_resort: bool) -> None:
         self.form, self.kkt, self.rules, self.run = form, kkt, rules, run
@@ -34,7 +38,7 @@ class PathFollower(ABC):
     def starting_point(self) -> Iterate: ...
 
     @abstractmethod
-    def step(self, newton: NewtonSystem) -> tuple[Iterate, Steps]:
+    def step(self, newton: System) -> tuple[Iterate, Steps]:
         """A direction from one factorisation, and how far to go along it."""
 
     @abstractmethod
@@ -67,7 +71,8 @@ class PathFollower(ABC):
         self, point: Iterate, residuals: Residuals, scaling: ProductScaling
     ) -> tuple[float, tuple[Iterate, Steps]]:
         self._factor(scaling)
-        newton = NewtonSystem(self.form, self.kkt, scaling, point, residuals, self.run.options.tol)
+        newton = self.system(self.form, self.kkt, scaling, point, residuals, self.run.options.tol)
+        newton.prepare(self.regularisation)
         step = self.step(newton)
         self.rules.learn_from(newton)
         if newton.probe is not None:
