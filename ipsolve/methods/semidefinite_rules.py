@@ -11,12 +11,13 @@ from ipsolve.methods.starting_points import central_start
 from ipsolve.standard_form import Iterate, StandardForm
 from ipsolve.standard_form.residuals import Residuals
 
-S_START = 10.0
+S_START = 30.0
 Z_START = 10.0
-FRACTION = 0.9
-BONUS = 0.09
+FRACTION = 0.85
+BONUS = 0.14
 POWER = 3.0
 SHARE = 0.0
+COR = 0
 EMBED = False
 CHEAP, DEAR = 1e9, 5e10
 
@@ -24,7 +25,7 @@ CHEAP, DEAR = 1e9, 5e10
 class SemidefiniteRules(Rules):
     def __init__(self, form: StandardForm, kkt: KktSolver) -> None:
         super().__init__(form, kkt)
-        self.correctors = 0
+        self.correctors = COR
         self.embed_first = EMBED
 
     def starting_point(self) -> Iterate:
@@ -41,6 +42,9 @@ class SemidefiniteRules(Rules):
 
     def centring(self, predicted_ratio: float, steps: Steps) -> float:
         return min(max(predicted_ratio, 1e-3), 1.0) ** max(1.0, POWER * min(*steps, 1.0) ** 2)
+
+    def second_order_weight(self, steps: Steps) -> float:
+        return 1.0
 
     def residual_share(self, sigma: float) -> float:
         return 1.0 - SHARE * sigma

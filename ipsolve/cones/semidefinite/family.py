@@ -15,7 +15,7 @@ from ipsolve.arrays import Indices, Matrix, Vector, runs
 from ipsolve.cones.base import Pattern
 from ipsolve.cones.semidefinite._dense import DenseFactors, DenseSlacks
 from ipsolve.cones.semidefinite._sparse import SparseSlack
-from ipsolve.cones.semidefinite.frames import Frame
+from ipsolve.cones.semidefinite.frames import Frame, recentring
 from ipsolve.cones.semidefinite.schur import SchurComplement
 from ipsolve.cones.semidefinite.sparsity import sparse_blocks
 from ipsolve.constraints import CONSTANT, MatrixBlocks
@@ -129,10 +129,14 @@ class HkmScaling:
 
     @cached_property
     def frames(self) -> list[Frame]:
+        return list(map(Frame.of, self._slack_factors, self.cones.multipliers.triangles()))
+
+    @cached_property
+    def _slack_factors(self) -> list[Matrix]:
         slacks = DenseFactors(self.cones.orders, self.cones.places)
         if not slacks.factor(self.s):
             raise NumericalTrouble("a matrix has left the semidefinite cone")
-        return list(map(Frame.of, slacks.triangles(), self.cones.multipliers.triangles()))
+        return slacks.triangles()
 
     def _in_frames(self, operation: Callable[..., Matrix], *vectors: Vector) -> Vector:
         blocks = map(MatrixBlocks(self.cones.orders).split, vectors)
@@ -158,4 +162,7 @@ class HkmScaling:
     def recentring(
         self, ds: Vector, dz: Vector, s_step: float, z_step: float, low: float, high: float, out: Vector
     ) -> None:
-        out[:] = 0
+        blocks = MatrixBlocks(self.cones.orders)
+        trials = blocks.split(self.s + s_step * ds), blocks.split(self.z + z_step * dz)
+        for factor, S, Z, block in zip(self._slack_factors, *trials, blocks.split(out), strict=True):
+            block[:] = recentring(factor, S, Z, low, high)

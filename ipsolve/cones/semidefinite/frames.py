@@ -48,5 +48,17 @@ class Frame:
         return scaled[:, a, b] * np.sqrt(np.where(a == b, 1.0, 2.0) * self.weights[a, b])
 
 
+def recentring(s_factor: Matrix, S: Matrix, Z: Matrix, low: float, high: float) -> Matrix:
+    """Gondzio's r for a trial pair: what moves the eigenvalues of their product, in a frame, into [low, high]."""
+    T = scipy.linalg.lapack.dtrtri(s_factor)[0]
+    products = _symmetric_part(s_factor @ Z @ (S @ T))
+    if not np.isfinite(products).all():
+        return np.zeros_like(S)
+    values, vectors = np.linalg.eigh(products)
+    changes = np.maximum(np.clip(values, low, high) - values, -high)
+    moved = T @ vectors[:, changes != 0]
+    return _symmetric_part(moved * changes[changes != 0] @ moved.T)
+
+
 def _symmetric_part(G: Matrix) -> Matrix:
     return (G + G.T) / 2

@@ -1,0 +1,3 @@
+from ipsolve.arrays import Indices
+
+def fill(starts: Indices, neighbours: Indices) -> tuple[Indices, Indices]: ...
