@@ -9,8 +9,13 @@ from ipsolve.standard_form import StandardForm
 
 
 def kkt_solver(form: StandardForm, threads: int, poll: Callable[[], None]) -> KktSolver:
-    if len(form.slack_units) < form.cone.size:  # Only matrices have no units of their own.
-        from ipsolve.kkt.dense import semidefinite_solver
+    """A sparse solver, unless semidefinite blocks fill the matrix or its factor."""
+    sparse_solver = FactoredKkt if factored_families(form) else SparseKkt
+    if len(form.slack_units) == form.cone.size:  # Only matrices have no units of their own.
+        return sparse_solver(form, threads, poll)
+    from ipsolve.kkt.dense import DenseKkt
 
-        return semidefinite_solver(form, threads, poll)
-    return (FactoredKkt if factored_families(form) else SparseKkt)(form, threads, poll)
+    dense = DenseKkt(form, threads, poll)
+    if dense.is_plainly_best:
+        return dense
+    return min(dense, sparse_solver(form, threads, poll), key=lambda solver: solver.factor_cost)

@@ -18,9 +18,8 @@ from ipsolve.cones.base import Scaling
 from ipsolve.cones.semidefinite.family import HkmScaling, SemidefiniteCones
 from ipsolve.errors import NumericalTrouble
 from ipsolve.kkt import _dense
-from ipsolve.kkt.base import KktSolver, Regularisation
+from ipsolve.kkt.base import Regularisation
 from ipsolve.kkt.entries import Entries
-from ipsolve.kkt.sparse import SparseKkt
 from ipsolve.linalg import memory
 from ipsolve.linalg._cholesky import solve_triangle
 from ipsolve.linalg.crew import Crew
@@ -32,18 +31,7 @@ LEAST_LIFT, LIFT_GROWTH, MOST_LIFT = 1e-15, 20.0, 1e-6
 
 ALWAYS_DENSE = 100  # nodes
 SCATTER_COST = 30.0  # of adding to one entry, in operations at the dgemm rate
-FRAME_COST = 1e7  # of the Python calls for one block
 SECONDS_AN_OPERATION = 3e-11
-
-
-def semidefinite_solver(form: StandardForm, threads: int, poll: Callable[[], None]) -> KktSolver:
-    """The dense solver or the sparse one, by how full the Schur complement and its factor are."""
-    dense = DenseKkt(form, threads, poll)
-    pairs = sum(int(family.schur.packed_starts[-1]) for family in dense.families)
-    if dense.order <= ALWAYS_DENSE or 6 * pairs >= dense.order**2:
-        return dense
-    sparse = SparseKkt(form, threads, poll)
-    return sparse if sparse.factor_cost < dense.factor_cost else dense
 
 
 class DenseKkt:
@@ -69,6 +57,12 @@ class DenseKkt:
         self.factor_cost = SECONDS_AN_OPERATION * (self.order**3 / 3 + SCATTER_COST * self.order**2)
         self.solve_cost = SECONDS_AN_OPERATION * SCATTER_COST * self.order**2
         self._matrix, self._lift = np.empty((0, 0)), LEAST_LIFT
+
+    @property
+    def is_plainly_best(self) -> bool:
+        """Whether the blocks have so many pairs of unknowns that a sparse analysis would be wasted."""
+        pairs = sum(int(family.schur.packed_starts[-1]) for family in self.families)
+        return self.order <= ALWAYS_DENSE or 6 * pairs >= self.order**2
 
     def _sort_entries(self, condensed: Mask) -> None:
         """Into the diagonal, the rest of the dense matrix, and the links of the condensed nodes to it."""
@@ -118,9 +112,9 @@ class DenseKkt:
         """From now on factor from square roots, if an iteration then takes no more than these operations."""
         family, main = self.families[0], self._main_count
         rows = (family.size + family.degree) / 2 + len(self._condensed) + main
-        work = main * rows * (3.0 * main + 10 * SCATTER_COST) + FRAME_COST * len(family.orders) + 20 * family.factor_work
+        work = main * rows * (3.0 * main + 10 * SCATTER_COST) + 2 * family.frame_work
         if work <= most_work and len(self.families) == 1 and not family.careful:
-            family.careful, self._lift = True, LEAST_LIFT
+            family.careful, self._lift, self.factor_cost = True, LEAST_LIFT, SECONDS_AN_OPERATION * work
 
     def _eliminate(self, first: int, last: int) -> bool:
         self._matrix.reshape(-1)[:: self.order + 1][first:last] *= 1 + self._lift

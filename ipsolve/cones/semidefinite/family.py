@@ -28,6 +28,8 @@ WORK_ARRAYS = 5  # of the size of s
 PASS_COST = 50.0  # an entry in a pass over the blocks
 LANCZOS_COST = 300.0  # an entry in the step lengths
 BLOCK_COST = 1e4  # the calls for one block, however small
+EIGENVALUE_COST, EIGENVECTOR_COST = 30.0, 6e3  # of a corrector or a frame: times the order cubed, and squared
+FRAME_COST = 5e6  # and the Python calls for it
 
 
 class SemidefiniteCones:
@@ -58,6 +60,7 @@ class SemidefiniteCones:
             orders.astype(np.int64) + 1, orders
         )
         self.careful = False  # whether products are formed in frames
+        self.recentres = False  # whether Gondzio's correctors, which are dear, are offered
         self.inverse = np.empty(self.size)
         self.multipliers = DenseFactors(orders, self.places)
         self.slacks: list[DenseSlacks | SparseSlack] = []
@@ -69,7 +72,9 @@ class SemidefiniteCones:
             self.slacks.append(DenseSlacks(orders[dense], self.places[dense]))
         self.pass_work = PASS_COST * self.size
         self.product_work = float(product_works.sum()) + BLOCK_COST * len(orders)
-        self.factor_work = float((orders.astype(float) ** 3).sum()) + self.pass_work + BLOCK_COST * len(orders)
+        cubes = float((orders.astype(float) ** 3).sum())
+        self.factor_work = cubes + self.pass_work + BLOCK_COST * len(orders)
+        self.frame_work = EIGENVALUE_COST * cubes + EIGENVECTOR_COST * self.size + FRAME_COST * len(orders)
 
     def pattern(self) -> Pattern:
         return Pattern(*self.schur.pairs(), np.empty(0))
@@ -162,6 +167,9 @@ class HkmScaling:
     def recentring(
         self, ds: Vector, dz: Vector, s_step: float, z_step: float, low: float, high: float, out: Vector
     ) -> None:
+        if not self.cones.recentres:
+            out[:] = 0
+            return
         blocks = MatrixBlocks(self.cones.orders)
         trials = blocks.split(self.s + s_step * ds), blocks.split(self.z + z_step * dz)
         for factor, S, Z, block in zip(self._slack_factors, *trials, blocks.split(out), strict=True):

@@ -4,6 +4,7 @@ from ipsolve.presolve.matrices.chordal import decompose
 from ipsolve.presolve.matrices.components import separate
 from ipsolve.presolve.matrices.faces import restrict_to_faces
 from ipsolve.presolve.matrices.shapes import SHAPES
+from ipsolve.presolve.matrices.zero_rows import equate_zero_rows
 from ipsolve.presolve.transform import Transform
 from ipsolve.problem import Problem
 
@@ -11,6 +12,9 @@ from ipsolve.problem import Problem
 def matrix_transforms(problem: Problem) -> list[Transform]:
     """For a minimisation without quadratic rows. Each transform applies to the result of the one before."""
     transforms: list[Transform] = []
+    if (zero_rows := equate_zero_rows(problem)) is not None:
+        transforms.append(zero_rows)
+        problem = zero_rows.problem
     for shape in SHAPES:
         for attempt in (restrict_to_faces, separate, decompose):
             if shape.blocks(problem) and (transform := attempt(problem, shape)) is not None:

@@ -106,6 +106,11 @@ class Face:
             tableau[leaving], basic[leaving], ages[leaving] = row, support[column], column
         return cls(sp.csr_array(np.delete(V, support[independent], axis=1)), Q)
 
+    @property
+    def mixes_rows(self) -> bool:
+        """If not, N lies apart from the rest of S, and no multiple of it costs any digits."""
+        return self.V.nnz > self.V.shape[1]
+
     def entries_after(self, blocks: MatrixBlocks, number: int) -> int:
         lengths, own = np.diff(self.V.indptr).astype(np.int64), blocks.blocks == number
         return int(lengths[blocks.i[own]] @ lengths[blocks.j[own]])
@@ -163,7 +168,7 @@ class FaceRestriction:
         for number, face in self._faces.items():
             Z = matrices[number] = face.V @ (face.V @ matrices[number]).T
             S = self._slack(number, u, constant=float(claim is Status.OPTIMAL))
-            if claim is Status.OPTIMAL and Z.trace() > 0:
+            if claim is Status.OPTIMAL and face.mixes_rows and Z.trace() > 0:
                 # The multiple grows as the gap closes, until rounding spoils S. A shift worth the gap holds it down.
                 terms = S * Z
                 S.flat[:: len(S) + 1] += max(abs(terms.sum()), ALLOWANCE * np.abs(terms.diagonal()).sum()) / Z.trace()

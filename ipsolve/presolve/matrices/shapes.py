@@ -72,7 +72,7 @@ class Inequalities(Shape):
         return _with_variables(problem, zero_matrix(problem.row_count, count), np.zeros(count), -np.inf)
 
     def with_scalars(self, problem: Problem, constants: Vector, data: Sparse) -> Problem:
-        return _with_rows(problem, data, -constants, np.inf)
+        return with_rows(problem, data, -constants, np.inf)
 
 
 class Variables(Shape):
@@ -88,7 +88,7 @@ class Variables(Shape):
         return homogeneous
 
     def with_costless(self, problem: Problem, count: int) -> Problem:
-        return _with_rows(problem, zero_matrix(count, problem.variable_count), np.zeros(count), 0.0)
+        return with_rows(problem, zero_matrix(count, problem.variable_count), np.zeros(count), 0.0)
 
     def with_scalars(self, problem: Problem, constants: Vector, data: Sparse) -> Problem:
         return _with_variables(problem, as_sparse(data.T), constants, 0.0)
@@ -101,7 +101,7 @@ def entries_of(blocks: MatrixBlocks, chosen: Mask | Indices) -> tuple[Indices, I
     return blocks.blocks[chosen], blocks.owners[chosen], blocks.i[chosen], blocks.j[chosen], blocks.values[chosen]
 
 
-def _with_rows(problem: Problem, rows: Sparse, lower: Vector, upper: float) -> Problem:
+def with_rows(problem: Problem, rows: Sparse, lower: Vector, upper: Vector | float) -> Problem:
     return problem.changed(
         A=as_sparse(sp.vstack((problem.A, rows), format="csc")),
         row_lower=np.concatenate((problem.row_lower, lower)),
