@@ -1,8 +1,8 @@
 """The Newton matrix as one dense system, for semidefinite blocks that couple most of the unknowns.
 
-The nodes of the symmetric quasi-definite matrix (see kkt/entries.py) fall into three groups. The main ones are on the side
-of the blocks. Those of the other side that have a diagonal of their own, such as inequalities, are condensed into
-the main ones. The others, such as equations, form a border:
+The nodes of the symmetric quasi-definite matrix (see kkt/entries.py) fall into three groups. The main ones are on
+the side of the blocks. Those of the other side that have a diagonal of their own, such as inequalities, are condensed
+into the main ones. The others, such as equations, form a border:
 
     ±K = [H  E'; E  −D] = U' diag(I, −I) U.
 """
@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.blas import dsyrk
 
-from ipsolve.arrays import Indices, Mask, Matrix, Vector, as_indices, starts_of
+from ipsolve.arrays import Mask, Matrix, Vector, starts_of
 from ipsolve.cones.base import Scaling
 from ipsolve.cones.semidefinite.family import HkmScaling, SemidefiniteCones
 from ipsolve.errors import NumericalTrouble
@@ -50,7 +50,7 @@ class DenseKkt:
             condensed[coupled] = False
         self._condensed = np.flatnonzero(condensed)
         self._kept = np.concatenate((np.flatnonzero(main), np.flatnonzero(~main & ~condensed)))
-        self._main_count, self.order = np.count_nonzero(main), len(self._kept)
+        self._main_count, self.order = int(np.count_nonzero(main)), len(self._kept)
         self._ranks = np.empty(len(main), np.int32)
         self._ranks[self._kept], self._ranks[condensed] = np.arange(self.order), np.arange(len(self._condensed))
         self._sort_entries(condensed)

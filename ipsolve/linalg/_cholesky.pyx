@@ -145,15 +145,15 @@ def solve_columns(double[:, ::1] A, int first, int last, int left, int right):
             substitute(&A[first, first], last - first, A.shape[1], &A[first, left], right - left)
 
 
-def update_rows(double[:, ::1] A, int first, int last, int top, int bottom, double scale):
-    """Rows top to bottom of the upper triangle gain those of scale · Y'Y, where Y is rows first to last."""
+def update_rows(double[:, ::1] A, int first, int last, int top, int bottom):
+    """Rows top to bottom of the upper triangle lose those of Y'Y, where Y is rows first to last."""
     cdef int n = <int>A.shape[1]
     if top < bottom:
         with nogil:
-            add_gram(scale, &A[first, top], last - first, bottom - top, &A[top, top], n)
+            add_gram(-1, &A[first, top], last - first, bottom - top, &A[top, top], n)
             if bottom < n:
                 multiply(
-                    True, bottom - top, n - bottom, last - first, scale, &A[first, top], n, &A[first, bottom], n,
+                    True, bottom - top, n - bottom, last - first, -1, &A[first, top], n, &A[first, bottom], n,
                     1, &A[top, bottom], n
                 )
 

@@ -71,4 +71,4 @@ def _solve_share(A: Matrix, top: int, bottom: int, part: int, parts: int) -> Non
 def _update_share(A: Matrix, top: int, bottom: int, part: int, parts: int) -> None:
     """The shares are bands of the triangle with equal areas."""
     upper, lower = (len(A) - round((len(A) - bottom) * math.sqrt(1 - k / parts)) for k in (part, part + 1))
-    update_rows(A, top, bottom, upper, lower, -1.0)
+    update_rows(A, top, bottom, upper, lower)

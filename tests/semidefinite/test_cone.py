@@ -53,7 +53,9 @@ class Case:
         self.cones = SemidefiniteCones(
             data.orders, data.blocks, data.owners, data.i, data.j, data.values, 2, lambda: None
         )
-        self.dS = [D + sum(rng.normal() * A for A in As.values()) for D, As in zip(constants, self.matrices, strict=True)]
+        self.dS = [
+            D + sum(rng.normal() * A for A in As.values()) for D, As in zip(constants, self.matrices, strict=True)
+        ]
         self.S = [D + (0.5 - np.linalg.eigvalsh(D)[0]) * np.eye(len(D)) for D in constants]
         self.dZ = [sym(rng.normal(size=S.shape)) for S in self.S]
         self.Z = [dZ @ dZ + np.eye(len(dZ)) for dZ in self.dZ]

@@ -88,7 +88,9 @@ def test_a_duality_gap_gives_the_primal_value_or_no_verdict(shape, presolve):
 
 
 def test_threads_repeat_their_bits():
-    edges = {tuple(sorted(pair)) for pair in np.random.default_rng(0).integers(260, size=(4000, 2)) if pair[0] != pair[1]}
+    edges = {
+        tuple(sorted(pair)) for pair in np.random.default_rng(0).integers(260, size=(4000, 2)) if pair[0] != pair[1]
+    }
     problem = in_shape("inequalities", *max_cut(260, sorted(edges)))
     first, second = (ipsolve.solve(problem, threads=2, max_iter=3).x for _ in range(2))
     assert np.array_equal(first, second)

@@ -75,7 +75,7 @@ def test_a_long_cycle_is_decomposed_and_completed(shape):
 
 def test_a_certificate_is_completed(shape):
     """−I + Σ x_k A_k has a negative trace for every x."""
-    order = 150
+    order = 260
     block = {None: -np.eye(order)} | {k: unit(order, k, k + 1) for k in range(order - 1)}
     problem = in_shape(shape, np.zeros(order - 1), [block])
     assert max(transformed_orders(problem)) < 30

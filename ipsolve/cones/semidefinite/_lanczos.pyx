@@ -18,7 +18,7 @@ cdef double TOLERANCE = 1e-2, SMALL_TOLERANCE = 1e-4
 
 
 cdef class Pencil:
-    """The operator U⁻ᵀ dV U⁻¹, where V = U'U. V + α dV is semidefinite while 1 + α λ ≥ 0 for its eigenvalues λ."""
+    """The operator U⁻ᵀ dV U⁻¹, where V = U'U. V + α dV ⪰ 0 while 1 + α λ ≥ 0 for its eigenvalues λ."""
 
     def __init__(self, int largest_order):
         self.basis = np.empty((min(largest_order, <int>MOST_STEPS) + 1, largest_order))

@@ -105,7 +105,9 @@ cdef class Assembler:
                     for other in range(row + 1):
                         target[other] = self.sums[other * LANES + k - first]
 
-    def add_dense(self, const double[::1] z, const double[::1] inverse, double[:, ::1] out, const int[::1] ranks, batches):
+    def add_dense(
+        self, const double[::1] z, const double[::1] inverse, double[:, ::1] out, const int[::1] ranks, batches
+    ):
         """Add to the upper triangle of `out`, in which matrix k has the row ranks[k], for a range of batches."""
         cdef int batch, start = batches.start, step = batches.step, count = len(batches), turn, block, first, k
         cdef Py_ssize_t other, row, column, ld = out.shape[1]
@@ -135,7 +137,9 @@ cdef class Assembler:
         else:
             self.interleave_factors(first, last, self.batch_terms[batch], n, Z, inverse)
             entries_from_factors(self.entries, a, b, count, self.work + LANES * n, self.batch_terms[batch])
-        inner_products(self.sums, &self.starts[lowest], last - lowest, &self.positions[0], &self.values[0], self.entries)
+        inner_products(
+            self.sums, &self.starts[lowest], last - lowest, &self.positions[0], &self.values[0], self.entries
+        )
 
     cdef inline void vector_times(self, int vector, const double *matrix, int n, double *out) noexcept nogil:
         cdef int at = self.vector_starts[vector], count = self.vector_starts[vector + 1] - at
@@ -175,7 +179,9 @@ cdef class Assembler:
         for p in range(count):
             lane[p * LANES] = G[<Py_ssize_t>a[p] * n + b[p]] + G[<Py_ssize_t>b[p] * n + a[p]]
 
-    cdef void vectors_times(self, int k, int side, const double *matrix, int n, double *out, double *spare) noexcept nogil:
+    cdef void vectors_times(
+        self, int k, int side, const double *matrix, int n, double *out, double *spare
+    ) noexcept nogil:
         """A row of `out` for each term of matrix k: its left or its right vector, times `matrix`."""
         cdef int first = 2 * self.term_starts[k] + side, terms = self.term_starts[k + 1] - self.term_starts[k], t, at
         cdef Py_ssize_t filled = 0, size = <Py_ssize_t>terms * n

@@ -58,12 +58,14 @@ cdef class SparseSlack(Pencil):
         """Row by row of L. Leaves the tail in the upper triangle of tail_factor."""
         cdef int i, k, at, below, column
         cdef double entry, multiplier
+        cdef const double *source
         cdef double *row = &self.between[0]
         memset(row, 0, self.order * sizeof(double))
         for i in range(self.order):
+            source = S + <Py_ssize_t>self.sequence[i] * self.order
             for at in range(self.starts[i], self.starts[i + 1]):
                 if self.neighbours[at] <= i:
-                    row[self.neighbours[at]] = S[<Py_ssize_t>self.sequence[i] * self.order + self.original_neighbours[at]]
+                    row[self.neighbours[at]] = source[self.original_neighbours[at]]
             for at in range(self.row_starts[i], self.row_starts[i + 1]):
                 column = self.row_columns[at]
                 entry, row[column] = row[column], 0

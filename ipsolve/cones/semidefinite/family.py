@@ -54,7 +54,9 @@ class SemidefiniteCones:
         memory.require(8.0 * WORK_ARRAYS * self.size, "the work on the semidefinite blocks")
         self.crew = Crew(threads, poll)
         varying = (unknowns != CONSTANT) & (values != 0)
-        self.schur = SchurComplement(orders, *(part[varying] for part in (blocks, unknowns, i, j, values)), self.crew)
+        self.schur = SchurComplement(
+            orders, blocks[varying], unknowns[varying], i[varying], j[varying], values[varying], self.crew
+        )
         self.places = self.schur.places[:-1]
         self.diagonal = np.repeat(self.places, orders) + runs(np.zeros_like(orders), orders) * np.repeat(
             orders.astype(np.int64) + 1, orders
@@ -102,7 +104,11 @@ class SemidefiniteCones:
         return HkmScaling(self, s, z)
 
     def share(self, job: Callable[[DenseSlacks | SparseSlack, int, int], None], work: float) -> None:
-        self.crew.share(lambda part, parts: [job(slack, part, parts) for slack in self.slacks], work)
+        def one_part(part: int, parts: int) -> None:
+            for slack in self.slacks:
+                job(slack, part, parts)
+
+        self.crew.share(one_part, work)
 
 
 @dataclass(frozen=True)

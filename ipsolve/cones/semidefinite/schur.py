@@ -81,7 +81,9 @@ class SchurComplement:
 
     def add_dense(self, z: Vector, inverse: Vector, out: Matrix, ranks: Indices) -> None:
         rows = ranks[self.unknowns]
-        self._assemble(lambda assembler, batches: assembler.add_dense(z, inverse, out, rows, batches), self._block_rounds)
+        self._assemble(
+            lambda assembler, batches: assembler.add_dense(z, inverse, out, rows, batches), self._block_rounds
+        )
 
     @cached_property
     def stacks(self) -> list[tuple[Indices, sp.csr_array]]:

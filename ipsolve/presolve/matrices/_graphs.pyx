@@ -28,10 +28,11 @@ def cut_tree(const int[::1] parents, const int[::1] separators, int largest_sepa
 
     Children come before their parents, and a root's parent is −1. Returns the top node of each node's piece.
     """
-    cdef int n = <int>parents.shape[0], node
+    cdef int n = <int>parents.shape[0], node, width
     cdef int[::1] sizes = np.ones(n, np.int32), tops = np.arange(n, dtype=np.int32)
     for node in range(n):
-        if parents[node] >= 0 and (separators[node] > largest_separator or sizes[node] < least_ratio * separators[node]):
+        width = separators[node]
+        if parents[node] >= 0 and (width > largest_separator or sizes[node] < least_ratio * width):
             sizes[parents[node]] += sizes[node]
             tops[node] = -1
     for node in reversed(range(n)):

@@ -10,26 +10,30 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+from scipy.linalg import lapack
 
-from ipsolve.arrays import Indices, Matrix, Vector, as_indices
+from ipsolve.arrays import Indices, Matrix, Vector, as_indices, runs
 from ipsolve.cones.semidefinite.sparsity import Elimination, sparse_blocks
 from ipsolve.constraints import CONSTANT, MatrixBlocks
 from ipsolve.point import Point
 from ipsolve.presolve.matrices._graphs import cut_tree
-from ipsolve.presolve.matrices.shapes import Shape, entries_of
+from ipsolve.presolve.matrices.shapes import Shape, entries_of, joined
 from ipsolve.problem import Problem
 from ipsolve.status import Status
 
 FROM_ORDER = 100
 LARGEST_SEPARATORS = (1, 2, 4, 8, 12, 18, 26, 40)
 LEAST_RATIOS = (0.5, 1.5, 4.0)  # of a piece's own rows to its separator
-LEAST_GAIN = 1.6  # The decomposed problem is degenerate, and takes more iterations.
+LEAST_GAIN = 2.0  # The decomposed problem is degenerate, and takes more iterations.
+# Unless constraints hold its diagonal, Z can span so many magnitudes that the completion loses digits which the checker
+# needs. The block is then solved again, whole, and the gain must be worth that risk.
+LEAST_RISKY_GAIN = 8.0
 ROUNDING = 1e-14
 
 # The costs of an iteration, in operations at the dgemm rate.
 CUBE_COST = 8.0  # times a block's order cubed
-SQUARE_COST = 1500.0  # an entry of a block, in the step lengths and all passes over the iterate
-CLIQUE_COST = 1e5
+SQUARE_COST = 3500.0  # an entry of a block, in the step lengths and all passes over the iterate
+CLIQUE_COST = 3e5  # with its share of setting up and completing
 SPARSE_PAIR_COST = 400.0  # an entry of a sparse Schur complement, with its share of the analysis
 DENSE_PAIR_COST = 100.0
 
@@ -48,7 +52,7 @@ def _best_tree(blocks: MatrixBlocks, number: int, elimination: Elimination) -> "
     order, separators = len(elimination.sequence), np.diff(elimination.starts)
     parents = as_indices(np.where(separators, np.append(elimination.rows, 0)[elimination.starts[:-1]], -1))
     _, owners, i, j, _ = entries_of(blocks, (blocks.blocks == number) & (blocks.owners != CONSTANT))
-    owners, nodes = owners.astype(np.int64), np.minimum(elimination.ranks[i], elimination.ranks[j])
+    owners, nodes = owners.astype(np.int64), _homes(elimination, owners, i, j)
     in_block = np.unique(owners)
     shared = np.count_nonzero(np.isin(in_block, blocks.owners[blocks.blocks != number]))
 
@@ -68,14 +72,30 @@ def _best_tree(blocks: MatrixBlocks, number: int, elimination: Elimination) -> "
     count = len(in_block)
     whole = 3.5 * elimination.product_work + order**3 / 2 + SQUARE_COST * order**2
     whole += DENSE_PAIR_COST * count**2 / 2 + count**3 / 3
-    return CliqueTree.of(elimination, tops) if LEAST_GAIN * least < whole and np.ptp(tops) else None
+    pinned = i[(i == j) & (np.bincount(owners)[owners] == 1)]
+    gain = LEAST_GAIN if len(np.unique(pinned)) == order else LEAST_RISKY_GAIN
+    return CliqueTree.of(elimination, tops) if gain * least < whole and np.ptp(tops) else None
+
+
+def _homes(elimination: Elimination, owners: Indices, i: Indices, j: Indices) -> Indices:
+    """For each entry a row whose clique holds it: if possible the first row of its matrix, which then stays whole."""
+    order, rows = len(elimination.ranks), (elimination.ranks[i], elimination.ranks[j])
+    earlier = np.minimum(*rows)
+    firsts = np.full(owners.max(initial=0) + 2, order, np.int64)
+    np.minimum.at(firsts, owners, earlier)
+    first = firsts[owners]
+    filled = np.append(np.repeat(np.arange(order), np.diff(elimination.starts)) * order + elimination.rows, order**2)
+    fits = [
+        (row == first) | (filled[np.searchsorted(filled, first * order + row)] == first * order + row) for row in rows
+    ]
+    return np.where(fits[0] & fits[1], first, earlier)
 
 
 @dataclass(frozen=True)
 class CliqueTree:
     """Rows are numbered in the order of elimination, so a clique's own rows precede its separator."""
 
-    ranks: Indices  # of the block's rows in that order
+    elimination: Elimination
     pieces: Indices  # the clique whose own each row is
     cliques: list[Indices]  # children before parents
     own_counts: list[int]
@@ -86,44 +106,58 @@ class CliqueTree:
         owns = np.split(np.argsort(pieces, kind="stable"), np.cumsum(counts)[:-1])
         starts, rows = elimination.starts, elimination.rows
         cliques = [np.append(own, rows[starts[top] : starts[top + 1]]) for own, top in zip(owns, heads, strict=True)]
-        return cls(elimination.ranks, pieces, cliques, counts.tolist())
+        return cls(elimination, as_indices(pieces), list(map(as_indices, cliques)), counts.tolist())
 
-    def entries(self, owners: Indices, i: Indices, j: Indices, values: Vector, first_new: int) -> tuple[np.ndarray, ...]:
-        """The block's entries, each in the clique that owns its earlier row, then those of the new unknowns."""
-        later, earlier = np.maximum(self.ranks[i], self.ranks[j]), np.minimum(self.ranks[i], self.ranks[j])
-        parts = [(self.pieces[earlier], owners, later, earlier, values)]
-        for number, (clique, own_count) in enumerate(zip(self.cliques, self.own_counts, strict=True)):
-            if len(separator := clique[own_count:]):
-                rows, columns = (separator[side] for side in np.nonzero(np.tri(len(separator), dtype=bool)))
-                new, first_new = np.arange(first_new, first_new + len(rows)), first_new + len(rows)
-                for place, sign in ((number, 1.0), (self.pieces[separator[0]], -1.0)):
-                    parts.append((np.full(len(new), place), new, rows, columns, np.full(len(new), sign)))
+    def entries(
+        self, owners: Indices, i: Indices, j: Indices, values: Vector, first_new: int
+    ) -> tuple[np.ndarray, ...]:
+        """The block's entries, each in one clique, then those of the new unknowns."""
+        ranks = self.elimination.ranks
+        later, earlier = np.maximum(ranks[i], ranks[j]), np.minimum(ranks[i], ranks[j])
+        parts: list[tuple[np.ndarray, ...]] = [
+            (self.pieces[_homes(self.elimination, owners, i, j)], owners, later, earlier, values)
+        ]
+        order, sizes = len(ranks), np.array(list(map(len, self.cliques)))
+        rows, ends, widths = np.concatenate(self.cliques), np.cumsum(sizes), sizes - self.own_counts
+        firsts = np.repeat(ends - widths, widths)  # where its separator begins, for each row of a separator
+        places = runs(ends - widths, widths)
+        lengths = places - firsts + 1
+        overlap = np.repeat(rows[places], lengths), rows[runs(firsts, lengths)]
+        children = np.repeat(np.repeat(np.arange(len(sizes)), widths), lengths)
+        parents = np.repeat(self.pieces[rows[firsts]], lengths)
+        new, ones = first_new + np.arange(len(children)), np.ones(len(children))
+        parts += [(children, new, *overlap, ones), (parents, new, *overlap, -ones)]
         numbers, owners, i, j, values = map(np.concatenate, zip(*parts, strict=True))
-        order = len(self.ranks)
-        members = np.concatenate([number * order + clique for number, clique in enumerate(self.cliques)])
+        members = np.repeat(np.arange(len(sizes)), sizes) * order + rows
         first, i, j = (np.searchsorted(members, numbers * order + row) for row in (0, i, j))
         return numbers, owners, i - first, j - first, values
 
     def completed(self, pieces: list[Matrix]) -> Matrix:
         """The semidefinite matrix of greatest determinant that agrees with these on their cliques."""
-        order = len(self.ranks)
-        Z, lifts, downwards = np.zeros((order, order)), np.zeros(order), range(len(pieces) - 1, -1, -1)
-        for clique, piece in zip(self.cliques, pieces, strict=True):
-            Z[clique[:, None], clique] = piece
-        # Cliques agree on their overlaps only nearly. A diagonal that outweighs the difference keeps each definite.
-        for clique, piece in zip(self.cliques, pieces, strict=True):
-            lifts[clique] = np.maximum(lifts[clique], np.abs(Z[clique[:, None], clique] - piece).sum(axis=1))
-        Z.flat[:: order + 1] += lifts + ROUNDING * Z.diagonal() + np.finfo(float).tiny
-        for number in downwards:
-            clique, count = self.cliques[number], self.own_counts[number]
+        Z = np.zeros((len(self.pieces),) * 2)
+        for clique, count, piece in reversed([*zip(self.cliques, self.own_counts, self._agreed(pieces), strict=True)]):
             own, separator = clique[:count], clique[count:]
-            known = Z[own[:, None], clique]
-            rows = np.linalg.solve(Z[separator[:, None], separator], known[:, count:].T).T @ Z[separator]
-            rows[:, clique] = known
-            done = self.pieces >= number
-            Z[own] = np.where(done, rows, Z[own])
-            Z[:, own] = Z[own].T
-        return Z[self.ranks[:, None], self.ranks]
+            rows = _solved(piece[count:, count:], piece[count:, :count]).T @ Z[separator]
+            rows[:, clique] = piece[:count]
+            Z[own], Z[:, own] = rows, rows.T
+        return Z[self.elimination.ranks][:, self.elimination.ranks]
+
+    def _agreed(self, pieces: list[Matrix]) -> list[Matrix]:
+        """Cliques agree on their overlaps only nearly. Parents decide, and the diagonal outweighs the difference."""
+        order = len(self.pieces)
+        Z, lifts, places = np.zeros((order, order)), np.zeros(order), [(rows[:, None], rows) for rows in self.cliques]
+        for place, piece in zip(places, pieces, strict=True):
+            Z[place] = piece
+        for place, piece in zip(places, pieces, strict=True):
+            lifts[place[1]] = np.maximum(lifts[place[1]], np.abs(Z[place] - piece).sum(axis=1))
+        Z.flat[:: order + 1] += lifts + ROUNDING * Z.diagonal()
+        return [Z[place] for place in places]
+
+
+def _solved(matrix: Matrix, sides: Matrix) -> Matrix:
+    """The matrix is definite, unless it is zero or not finite."""
+    _, solution, failed = lapack.dposv(matrix, sides) if len(matrix) else (None, sides, False)
+    return np.zeros_like(sides) if failed else solution
 
 
 class Decomposition:
@@ -133,15 +167,14 @@ class Decomposition:
         self._shape, self._trees, self._unknown_count = shape, trees, shape.unknown_count(problem)
         blocks, unknowns = shape.blocks(problem), self._unknown_count
         self._whole = whole = ~np.isin(np.arange(len(blocks)), list(trees))
-        numbers, *rest = entries_of(blocks, whole[blocks.blocks])
-        orders, parts = blocks.orders[whole].tolist(), [((np.cumsum(whole) - 1)[numbers], *rest)]
+        entries: tuple[np.ndarray, ...] = entries_of(blocks, whole[blocks.blocks])
+        orders, parts = blocks.orders[whole].tolist(), [((np.cumsum(whole) - 1)[entries[0]], *entries[1:])]
         for number, tree in trees.items():
-            numbers, *rest = tree.entries(*entries_of(blocks, blocks.blocks == number)[1:], unknowns)
-            parts.append((numbers + len(orders), *rest))
+            entries = tree.entries(*entries_of(blocks, blocks.blocks == number)[1:], unknowns)
+            parts.append((entries[0] + len(orders), *entries[1:]))
             orders += map(len, tree.cliques)
-            unknowns = max(unknowns, int(rest[0].max()) + 1)
-        *indices, values = map(np.concatenate, zip(*parts, strict=True))
-        self._pieces = MatrixBlocks(as_indices(orders), *map(as_indices, indices), values)
+            unknowns = max(unknowns, int(entries[1].max()) + 1)
+        self._pieces = joined(orders, parts)
         self.problem = shape.with_blocks(shape.with_costless(problem, unknowns - self._unknown_count), self._pieces)
 
     def undo(self, point: Point, claim: Status) -> Point:

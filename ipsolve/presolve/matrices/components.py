@@ -37,7 +37,9 @@ class Separation:
 
         numbers, owners, i, j, values = entries_of(blocks, blocks.values != 0)
         offsets = starts_of(blocks.orders)[numbers]
-        split = MatrixBlocks(orders, new_blocks[offsets + i], owners, new_rows[offsets + i], new_rows[offsets + j], values)
+        split = MatrixBlocks(
+            orders, new_blocks[offsets + i], owners, new_rows[offsets + i], new_rows[offsets + j], values
+        )
         self.problem = shape.with_blocks(problem, MatrixBlocks(orders, *entries_of(split, split.blocks >= 0)))
         if count := len(self._alone):
             _, owners, rows, _, values = entries_of(split, split.blocks < 0)
@@ -51,7 +53,9 @@ class Separation:
         u, pieces, scalars = self._shape.parts(point)
         blocks, orders, kept = self._blocks, self._orders, len(scalars) - len(self._alone)
         columns = runs(0 * blocks.orders, blocks.orders).astype(np.int64)
-        row_starts = np.repeat(blocks.flat_starts[:-1], blocks.orders) + columns * np.repeat(blocks.orders, blocks.orders)
+        row_starts = np.repeat(blocks.flat_starts[:-1], blocks.orders) + columns * np.repeat(
+            blocks.orders, blocks.orders
+        )
         z = np.zeros(blocks.flat_starts[-1])
         z[(row_starts + columns)[self._alone]] = scalars[kept:]
         lengths, piece_firsts = np.repeat(orders, orders), np.repeat(starts_of(orders)[:-1], orders)

@@ -13,13 +13,13 @@ import scipy.sparse as sp
 from ipsolve.arrays import Indices, Matrix, Vector, as_indices, runs
 from ipsolve.constraints import CONSTANT, MatrixBlocks
 from ipsolve.point import Point
-from ipsolve.presolve.matrices.shapes import Shape, entries_of
+from ipsolve.presolve.matrices.shapes import Shape, entries_of, joined
 from ipsolve.problem import Problem
 from ipsolve.status import Status
 
 NOISE = 1e-12  # Beside the terms that made it, a number this small is zero.
 MOST_GROWTH = 40  # of a block's entries
-ALLOWANCE = 1e-8
+ALLOWANCE = 1e-8  # the least gap, relative to the terms of ⟨S, Z⟩, that the way back reckons with
 
 
 def restrict_to_faces(problem: Problem, shape: Shape) -> "FaceRestriction | None":
@@ -27,7 +27,7 @@ def restrict_to_faces(problem: Problem, shape: Shape) -> "FaceRestriction | None
     signs = _semidefinite_signs(blocks, shape.costless(problem))
     if not signs.any():
         return None
-    exposing = np.flatnonzero(np.append(signs, 0)[blocks.owners])
+    exposing = np.append(signs, 0)[blocks.owners] != 0
     numbers, owners, i, j, values = entries_of(blocks, exposing)
     values = values * signs[owners]
     faces = {}
@@ -37,7 +37,7 @@ def restrict_to_faces(problem: Problem, shape: Shape) -> "FaceRestriction | None
         if factor is None:
             return None
         faces[number] = Face.of(int(blocks.orders[number]), *factor)
-    others = MatrixBlocks(blocks.orders, *entries_of(blocks, np.append(signs, 0)[blocks.owners] == 0))
+    others = MatrixBlocks(blocks.orders, *entries_of(blocks, ~exposing))
     growth = sum(face.entries_after(others, number) for number, face in faces.items())
     if growth > MOST_GROWTH * len(blocks.values):
         return None
@@ -49,7 +49,8 @@ def _semidefinite_signs(blocks: MatrixBlocks, costless: np.ndarray) -> Vector:
     count = len(costless)
     numbers, owners, i, j, values = entries_of(blocks, np.append(costless, False)[blocks.owners] & (blocks.values != 0))
     positive, negative, beside = (
-        np.bincount(owners[chosen], minlength=count) for chosen in ((i == j) & (values > 0), (i == j) & (values < 0), i != j)
+        np.bincount(owners[chosen], minlength=count)
+        for chosen in ((i == j) & (values > 0), (i == j) & (values < 0), i != j)
     )
     diagonal = positive + negative
     signs = (positive > 0) - 1.0 * (negative > 0)
@@ -68,7 +69,7 @@ def _gram_factor(i: Indices, j: Indices, values: Vector) -> tuple[Indices, Matri
     used[i] = used[j] = True
     support, places = np.flatnonzero(used), np.cumsum(used) - 1
     size = len(support)
-    N = np.bincount(places[i] * size + places[j], values, size * size).reshape(size, size)
+    N = np.bincount(places[i] * size + places[j], values, size * size).reshape(size, size).astype(float, copy=False)
     if not (N.diagonal() > 0).all():
         return None
     scales = np.sqrt(N.diagonal())
@@ -128,7 +129,12 @@ class Face:
         sums = np.bincount(places, terms)
         kept = np.abs(sums) > NOISE * np.bincount(places, np.abs(terms))
         keys = keys[kept]
-        return as_indices(keys // order**2 + CONSTANT), as_indices(keys // order % order), as_indices(keys % order), sums[kept]
+        return (
+            as_indices(keys // order**2 + CONSTANT),
+            as_indices(keys // order % order),
+            as_indices(keys % order),
+            sums[kept],
+        )
 
     def least_multiple(self, S: Matrix) -> float:
         """The least t for which S + tN ⪰ 0; zero if there is none."""
@@ -150,15 +156,17 @@ def _tidied(weights: Vector) -> Vector:
 class FaceRestriction:
     """The unknowns with `signs` stay, with no matrices, for the linear presolve to remove."""
 
-    def __init__(self, problem: Problem, shape: Shape, signs: Vector, others: MatrixBlocks, faces: dict[int, Face]) -> None:
+    def __init__(
+        self, problem: Problem, shape: Shape, signs: Vector, others: MatrixBlocks, faces: dict[int, Face]
+    ) -> None:
         self._shape, self._signs, self._others, self._faces = shape, signs, others, faces
         orders = others.orders.copy()
-        parts = [entries_of(others, ~np.isin(others.blocks, list(faces)))]
+        parts: list[tuple[np.ndarray, ...]] = [entries_of(others, ~np.isin(others.blocks, list(faces)))]
         for number, face in faces.items():
             orders[number] = face.V.shape[1]
             entries = face.restricted(*entries_of(others, others.blocks == number)[1:])
             parts.append((np.full(len(entries[0]), number, np.int32), *entries))
-        self._restricted = MatrixBlocks(orders, *map(np.concatenate, zip(*parts, strict=True)))
+        self._restricted = joined(orders, parts)
         self.problem = shape.with_blocks(problem, self._restricted)
 
     def undo(self, point: Point, claim: Status) -> Point:

@@ -5,19 +5,21 @@ matrix inequality   x   D + Σ x_j H_j      its multiplier  a row
 matrix variable     y   C − Σ y_i F_i      the variable    a nonnegative variable
 """
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import ArrayLike
 
-from ipsolve.arrays import Indices, Mask, Sparse, Vector, as_sparse, zero_matrix
+from ipsolve.arrays import Indices, Mask, Sparse, Vector, as_indices, as_sparse, zero_matrix
 from ipsolve.constraints import MatrixBlocks
 from ipsolve.point import Point
 from ipsolve.problem import Problem
-from ipsolve.status import Status
 
 
-class Shape:
+class Shape(ABC):
     """The names of the attributes in which the two shapes differ."""
 
     blocks_name: str  # in a Problem
@@ -25,7 +27,6 @@ class Shape:
     matrices_name: str
     scalars_name: str
     sign: float  # of the data in S
-    ray_claim: Status  # whose certificate is in u
 
     def blocks(self, problem: Problem) -> MatrixBlocks:
         return getattr(problem, self.blocks_name)
@@ -40,25 +41,25 @@ class Shape:
     def with_parts(self, point: Point, u: Vector, z: Vector, scalars: Vector) -> Point:
         return replace(point, **{self.unknowns_name: u, self.matrices_name: z, self.scalars_name: scalars})
 
-    def unknown_count(self, problem: Problem) -> int:
-        raise NotImplementedError
+    @abstractmethod
+    def unknown_count(self, problem: Problem) -> int: ...
 
+    @abstractmethod
     def costless(self, problem: Problem) -> Mask:
         """The unknowns that are free, cost nothing and appear in blocks only: each says Σ ⟨A_k, Z⟩ = 0."""
-        raise NotImplementedError
 
+    @abstractmethod
     def with_costless(self, problem: Problem, count: int) -> Problem:
         """With more unknowns of that kind."""
-        raise NotImplementedError
 
+    @abstractmethod
     def with_scalars(self, problem: Problem, constants: Vector, data: Sparse) -> Problem:
         """With blocks of order one as linear constraints. `data` has a row for each, and a column for each unknown."""
-        raise NotImplementedError
 
 
 class Inequalities(Shape):
     blocks_name, unknowns_name, matrices_name, scalars_name = "matrix_inequalities", "x", "matrix_duals", "y"
-    sign, ray_claim = 1.0, Status.DUAL_INFEASIBLE
+    sign = 1.0
 
     def unknown_count(self, problem: Problem) -> int:
         return problem.variable_count
@@ -77,7 +78,7 @@ class Inequalities(Shape):
 
 class Variables(Shape):
     blocks_name, unknowns_name, matrices_name, scalars_name = "matrix_variables", "y", "matrix_values", "x"
-    sign, ray_claim = -1.0, Status.PRIMAL_INFEASIBLE
+    sign = -1.0
 
     def unknown_count(self, problem: Problem) -> int:
         return problem.row_count
@@ -97,7 +98,15 @@ class Variables(Shape):
 SHAPES = (Inequalities(), Variables())
 
 
-def entries_of(blocks: MatrixBlocks, chosen: Mask | Indices) -> tuple[Indices, Indices, Indices, Indices, Vector]:
+def joined(orders: ArrayLike, parts: Sequence[Sequence[np.ndarray]]) -> MatrixBlocks:
+    """From several lists of entries, each like those of entries_of."""
+    numbers, owners, i, j, values = map(np.concatenate, zip(*parts, strict=True))
+    return MatrixBlocks(
+        as_indices(orders), as_indices(numbers), as_indices(owners), as_indices(i), as_indices(j), values
+    )
+
+
+def entries_of(blocks: MatrixBlocks, chosen: Mask) -> tuple[Indices, Indices, Indices, Indices, Vector]:
     return blocks.blocks[chosen], blocks.owners[chosen], blocks.i[chosen], blocks.j[chosen], blocks.values[chosen]
 
 

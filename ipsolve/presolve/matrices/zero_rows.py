@@ -32,7 +32,9 @@ class ZeroRows:
     def __init__(self, problem: Problem, hollow: Mask, equated: Mask) -> None:
         blocks = self._blocks = problem.matrix_inequalities
         numbers, owners, i, j, values = entries_of(blocks, equated)
-        self._places, rows = np.unique(blocks.flat_starts[numbers] + i * blocks.orders[numbers] + j, return_inverse=True)
+        self._places, rows = np.unique(
+            blocks.flat_starts[numbers] + i * blocks.orders[numbers] + j, return_inverse=True
+        )
         self._hollow, self._touched = np.split(hollow, starts_of(blocks.orders)[1:-1]), np.unique(numbers).tolist()
         owned, shape = owners != CONSTANT, (len(self._places), problem.variable_count)
         sides = -np.bincount(rows[~owned], values[~owned], shape[0]).astype(float)
