@@ -10,10 +10,9 @@ into the main ones. The others, such as equations, form a border:
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.linalg.blas import dsyrk
 
-from ipsolve.arrays import Mask, Matrix, Vector, starts_of
+from ipsolve.arrays import Mask, Vector, starts_of
 from ipsolve.cones.base import Scaling
 from ipsolve.cones.semidefinite.family import HkmScaling, SemidefiniteCones
 from ipsolve.errors import NumericalTrouble
@@ -21,7 +20,6 @@ from ipsolve.kkt import _dense
 from ipsolve.kkt.base import Regularisation
 from ipsolve.kkt.entries import Entries
 from ipsolve.linalg import memory
-from ipsolve.linalg._cholesky import solve_triangle
 from ipsolve.linalg.crew import Crew
 from ipsolve.linalg.dense_cholesky import eliminate, eliminate_beyond, factor_of_roots, semidefinite_root
 from ipsolve.standard_form import StandardForm
@@ -36,7 +34,7 @@ SECONDS_AN_OPERATION = 3e-11
 
 class DenseKkt:
     def __init__(self, form: StandardForm, threads: int, poll: Callable[[], None]) -> None:
-        self._x_count, self._size, self._crew = form.x_count, form.size, Crew(threads, poll)
+        self._x_count, self._crew = form.x_count, Crew(threads, poll)
         blocks = {part.on_x: part.family for part in form.cone.parts if isinstance(part.family, SemidefiniteCones)}
         self.families = list(blocks.values())
         self._sparse = sparse = Entries(form, left_out=self.families)
@@ -76,9 +74,7 @@ class DenseKkt:
         rows, columns = ranks[outer], ranks[i[linking] + j[linking] - outer]
         by_rows = np.lexsort((columns, rows))
         self._linking, lengths = linking[by_rows], np.bincount(rows, minlength=len(self._condensed))
-        shape = len(lengths), self.order
-        self._links = sp.csr_array((np.zeros(len(rows)), columns[by_rows], starts_of(lengths)), shape=shape)
-        self._links_transposed = self._links.T  # shares its values
+        self._links = _dense.Links(self._kept, self._condensed, starts_of(lengths), columns[by_rows])
         self._links_are_dense = SCATTER_COST * float(lengths @ lengths) > 2.0 * len(lengths) * self.order**2
 
     def factor(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:
@@ -105,6 +101,8 @@ class DenseKkt:
             self._add_condensed()
             if not self._eliminate(0, main):
                 return False
+        if main == self.order:
+            return True
         H[main:, main:] *= -1.0
         return self._eliminate(main, self.order)
 
@@ -123,7 +121,7 @@ class DenseKkt:
     def _factor_from_roots(self, scaling: HkmScaling) -> None:
         """U from the QR factorisation of a stack of square roots: the blocks' part of H is never formed."""
         H, main = self._matrix, self._main_count
-        roots = [semidefinite_root(H[:main, :main]), self._condensed_root()[:, :main]]
+        roots = [semidefinite_root(H[:main, :main]), self._links.root()[:, :main]]
         for frame, (unknowns, stack) in zip(scaling.frames, scaling.cones.schur.stacks, strict=True):
             root = frame.root(stack)
             roots.append(np.zeros((root.shape[1], main), order="F"))
@@ -140,30 +138,15 @@ class DenseKkt:
         diagonal += np.bincount(sparse.i[self._on_diagonal], values[self._on_diagonal], len(diagonal))
         H.reshape(-1)[:: self.order + 1] += diagonal[self._kept]
         _dense.add_entries(H, self._rows, self._columns, values[self._inside])
-        self._weights = -1 / diagonal[self._condensed]
-        self._links.data[:] = values[self._linking]
-
-    def _condensed_root(self) -> Matrix:
-        return self._links.toarray() * np.sqrt(self._weights)[:, None]
+        self._links.values[:] = values[self._linking]
+        self._links.weights[:] = -1 / diagonal[self._condensed]
 
     def _add_condensed(self) -> None:
-        H, links = self._matrix, self._links
         if self._links_are_dense:
-            dsyrk(1.0, self._condensed_root().T, 1.0, H.T, lower=True, overwrite_c=True)
+            dsyrk(1.0, self._links.root().T, 1.0, self._matrix.T, lower=True, overwrite_c=True)
         else:
-            _dense.add_outer_products(H, links.indptr, links.indices, links.data, self._weights)
+            self._links.add_to(self._matrix)
 
     def solve(self, rhs: Vector) -> Vector:
-        work = np.zeros(len(self._ranks))
-        work[: self._size] = self._sign * rhs
-        kept, outer = work[self._kept], self._weights * work[self._condensed]
-        if len(outer):
-            kept += self._links_transposed @ outer
-        solve_triangle(self._matrix, kept, True)
-        kept[self._main_count :] *= -1.0
-        solve_triangle(self._matrix, kept, False)
-        work[self._kept] = kept
-        if len(outer):
-            work[self._condensed] = self._weights * (self._links @ kept) - outer
-        work[self._x_count :] *= -1.0
-        return work[: self._size]
+        self._links.solve(self._matrix, self._main_count, self._sign, self._x_count, rhs)
+        return rhs

@@ -156,10 +156,3 @@ def update_rows(double[:, ::1] A, int first, int last, int top, int bottom):
                     True, bottom - top, n - bottom, last - first, -1, &A[first, top], n, &A[first, bottom], n,
                     1, &A[top, bottom], n
                 )
-
-
-def solve_triangle(const double[:, ::1] U, double[::1] x, bint transposed):
-    """x becomes U⁻ᵀx or U⁻¹x."""
-    if x.shape[0]:
-        with nogil:
-            solve_factor(&U[0, 0], <int>x.shape[0], U.shape[1], &x[0], transposed)

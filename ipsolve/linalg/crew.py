@@ -23,7 +23,7 @@ class Crew:
         return ThreadPoolExecutor(self.threads - 1)
 
     def parts_for(self, work: float) -> int:
-        return max(1, min(self.threads, int(2 * work / WORTH_SHARING)))
+        return 1 if work < WORTH_SHARING else min(self.threads, int(2 * work / WORTH_SHARING))
 
     def share(self, job: Callable[[int, int], T], work: float) -> list[T]:
         """job(part, parts) for each part, in as many parts as `work` operations pay for."""

@@ -125,7 +125,7 @@ class HkmScaling:
         self.cones.schur.add_dense(self.z, self.cones.inverse, out, ranks)
 
     def subtract_product(self, r: Vector, ds: Vector, out: Vector) -> None:
-        if not (ds[self.cones.diagonal].any() or ds.any()):
+        if not (ds[0] or ds.any()):
             out[:] = r
         elif self.cones.careful:
             np.subtract(r, self._in_frames(Frame.product, ds), out=out)

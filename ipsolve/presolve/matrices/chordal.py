@@ -40,6 +40,8 @@ DENSE_PAIR_COST = 100.0
 
 def decompose(problem: Problem, shape: Shape) -> "Decomposition | None":
     blocks = shape.blocks(problem)
+    if blocks.orders.max() < FROM_ORDER:
+        return None
     large = np.where(blocks.orders >= FROM_ORDER, blocks.orders, 0)
     trees = {}
     for number, elimination in sparse_blocks(large, blocks.blocks, blocks.i, blocks.j).items():

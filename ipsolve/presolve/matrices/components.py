@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ipsolve.arrays import Indices, Sparse, as_indices, as_sparse, runs, starts_of
+from ipsolve.arrays import Indices, as_indices, runs, starts_of
 from ipsolve.constraints import CONSTANT, MatrixBlocks
 from ipsolve.point import Point
 from ipsolve.presolve.matrices._graphs import least_connected
@@ -44,9 +44,8 @@ class Separation:
         if count := len(self._alone):
             _, owners, rows, _, values = entries_of(split, split.blocks < 0)
             owned = owners != CONSTANT
-            data = Sparse((values[owned], (rows[owned], owners[owned])), shape=(count, shape.unknown_count(problem)))
             constants = np.bincount(rows[~owned], values[~owned], count).astype(float)
-            self.problem = shape.with_scalars(self.problem, constants, as_sparse(data))
+            self.problem = shape.with_scalars(self.problem, constants, (rows[owned], owners[owned], values[owned]))
 
     def undo(self, point: Point, claim: Status) -> Point:
         """Z is zero between the pieces."""

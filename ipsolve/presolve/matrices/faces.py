@@ -23,9 +23,8 @@ ALLOWANCE = 1e-8  # the least gap, relative to the terms of ⟨S, Z⟩, that the
 
 
 def restrict_to_faces(problem: Problem, shape: Shape) -> "FaceRestriction | None":
-    blocks = shape.blocks(problem)
-    signs = _semidefinite_signs(blocks, shape.costless(problem))
-    if not signs.any():
+    blocks, costless = shape.blocks(problem), shape.costless(problem)
+    if not (costless.any() and (signs := _semidefinite_signs(blocks, costless)).any()):
         return None
     exposing = np.append(signs, 0)[blocks.owners] != 0
     numbers, owners, i, j, values = entries_of(blocks, exposing)

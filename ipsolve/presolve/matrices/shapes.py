@@ -8,15 +8,18 @@ matrix variable     y   C − Σ y_i F_i      the variable    a nonnegative vari
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from ipsolve.arrays import Indices, Mask, Sparse, Vector, as_indices, as_sparse, zero_matrix
+from ipsolve.arrays import Indices, Mask, Sparse, Vector, as_indices, starts_of, trusted_matrix
 from ipsolve.constraints import MatrixBlocks
 from ipsolve.point import Point
 from ipsolve.problem import Problem
+
+Data = tuple[np.ndarray, np.ndarray, Vector]  # of new scalar constraints: the constraint, the unknown and the value
+NO_DATA: Data = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)
 
 
 class Shape(ABC):
@@ -53,8 +56,8 @@ class Shape(ABC):
         """With more unknowns of that kind."""
 
     @abstractmethod
-    def with_scalars(self, problem: Problem, constants: Vector, data: Sparse) -> Problem:
-        """With blocks of order one as linear constraints. `data` has a row for each, and a column for each unknown."""
+    def with_scalars(self, problem: Problem, constants: Vector, data: Data) -> Problem:
+        """With blocks of order one as linear constraints."""
 
 
 class Inequalities(Shape):
@@ -70,9 +73,9 @@ class Inequalities(Shape):
         return free & (np.diff(problem.A.indptr) == 0) & (np.diff(problem.P.indptr) == 0)
 
     def with_costless(self, problem: Problem, count: int) -> Problem:
-        return _with_variables(problem, zero_matrix(problem.row_count, count), np.zeros(count), -np.inf)
+        return _with_variables(problem, NO_DATA, np.zeros(count), -np.inf)
 
-    def with_scalars(self, problem: Problem, constants: Vector, data: Sparse) -> Problem:
+    def with_scalars(self, problem: Problem, constants: Vector, data: Data) -> Problem:
         return with_rows(problem, data, -constants, np.inf)
 
 
@@ -89,10 +92,10 @@ class Variables(Shape):
         return homogeneous
 
     def with_costless(self, problem: Problem, count: int) -> Problem:
-        return with_rows(problem, zero_matrix(count, problem.variable_count), np.zeros(count), 0.0)
+        return with_rows(problem, NO_DATA, np.zeros(count), 0.0)
 
-    def with_scalars(self, problem: Problem, constants: Vector, data: Sparse) -> Problem:
-        return _with_variables(problem, as_sparse(data.T), constants, 0.0)
+    def with_scalars(self, problem: Problem, constants: Vector, data: Data) -> Problem:
+        return _with_variables(problem, data, constants, 0.0)
 
 
 SHAPES = (Inequalities(), Variables())
@@ -110,24 +113,34 @@ def entries_of(blocks: MatrixBlocks, chosen: Mask) -> tuple[Indices, Indices, In
     return blocks.blocks[chosen], blocks.owners[chosen], blocks.i[chosen], blocks.j[chosen], blocks.values[chosen]
 
 
-def with_rows(problem: Problem, rows: Sparse, lower: Vector, upper: Vector | float) -> Problem:
+def with_rows(problem: Problem, data: Data, lower: Vector, upper: Vector | float) -> Problem:
+    rows, columns, values = data
+    first, count = problem.row_count, len(lower)
     return problem.changed(
-        A=as_sparse(sp.vstack((problem.A, rows), format="csc")),
+        A=_enlarged(problem.A, (first + rows, columns, values), first + count, problem.variable_count),
         row_lower=np.concatenate((problem.row_lower, lower)),
-        row_upper=np.concatenate((problem.row_upper, np.full(len(lower), upper))),
+        row_upper=np.concatenate((problem.row_upper, np.full(count, upper))),
         given_row_names=None,
     )
 
 
-def _with_variables(problem: Problem, columns: Sparse, costs: Vector, lower: float) -> Problem:
-    count, P = len(costs), problem.P
-    total = problem.variable_count + count
+def _with_variables(problem: Problem, data: Data, costs: Vector, lower: float) -> Problem:
+    columns, rows, values = data
+    first, count = problem.variable_count, len(costs)
     return problem.changed(
-        A=as_sparse(sp.hstack((problem.A, columns), format="csc")),
-        P=Sparse((P.data, P.indices, np.pad(P.indptr, (0, count), "edge")), shape=(total, total)),
+        A=_enlarged(problem.A, (rows, first + columns, values), problem.row_count, first + count),
+        P=_enlarged(problem.P, NO_DATA, first + count, first + count),
         c=np.concatenate((problem.c, costs)),
         lower=np.concatenate((problem.lower, np.full(count, lower))),
         upper=np.concatenate((problem.upper, np.full(count, np.inf))),
-        integer=np.zeros(total, bool),
+        integer=np.zeros(first + count, bool),
         given_variable_names=None,
     )
+
+
+def _enlarged(matrix: Any, entries: Data, height: int, width: int) -> Sparse:
+    own = matrix.indices, np.repeat(np.arange(matrix.shape[1]), np.diff(matrix.indptr)), matrix.data
+    rows, columns, values = map(np.concatenate, zip(own, entries, strict=True))
+    order = np.lexsort((rows, columns))
+    starts = starts_of(np.bincount(columns, minlength=width))
+    return trusted_matrix(values[order], as_indices(rows[order]), starts, height)

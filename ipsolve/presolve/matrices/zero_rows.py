@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ipsolve.arrays import Mask, Sparse, as_sparse, starts_of
+from ipsolve.arrays import Mask, starts_of
 from ipsolve.constraints import CONSTANT, MatrixBlocks
 from ipsolve.point import Point
 from ipsolve.presolve.matrices.shapes import entries_of, with_rows
@@ -36,9 +36,9 @@ class ZeroRows:
             blocks.flat_starts[numbers] + i * blocks.orders[numbers] + j, return_inverse=True
         )
         self._hollow, self._touched = np.split(hollow, starts_of(blocks.orders)[1:-1]), np.unique(numbers).tolist()
-        owned, shape = owners != CONSTANT, (len(self._places), problem.variable_count)
-        sides = -np.bincount(rows[~owned], values[~owned], shape[0]).astype(float)
-        equations = as_sparse(Sparse((values[owned], (rows[owned], owners[owned])), shape=shape))
+        owned = owners != CONSTANT
+        sides = -np.bincount(rows[~owned], values[~owned], len(self._places)).astype(float)
+        equations = rows[owned], owners[owned], values[owned]
         rest = MatrixBlocks(blocks.orders, *entries_of(blocks, ~equated))
         self.problem = with_rows(problem, equations, sides, sides).changed(matrix_inequalities=rest)
 
