@@ -37,7 +37,9 @@ cdef class Tableau:
     cdef object poll
     cdef readonly Py_ssize_t steps, pivots
 
-    def __cinit__(self, const double[::1] values, const int[::1] rows, const int[::1] starts, lower, upper, x, z, basic, poll):
+    def __cinit__(
+        self, const double[::1] values, const int[::1] rows, const int[::1] starts, lower, upper, x, z, basic, poll
+    ):
         cdef int j, k, n = len(starts) - 1, m = len(basic)
         self.lower, self.upper, self.x, self.z, self.basic, self.poll = lower, upper, x, z, basic, poll
         self.columns, self.rows = Lists(n + m), Lists(m)
@@ -126,7 +128,7 @@ cdef class Tableau:
                     raise_weight(&weights[self.basic[i]], self.column.values[i] / pivot, weights[leaving])
                 weights[entering] = max(weights[leaving] / pivot**2, 1.0)
                 self.exchange(entering, leaving)
-            self.x[leaving] = bound
+            self.x[leaving] = bound  # With no pivot to be had, the miss is put down to rounding.
 
     def primal_simplex(self, double tolerance, int most_steps):
         """Remove dual infeasibility, keeping x within its bounds. Columns are priced by Devex weights."""
@@ -150,7 +152,7 @@ cdef class Tableau:
                     raise_weight(&weights[j], self.row.values[j] / pivot, weights[entering])
                 weights[leaving] = max(weights[entering] / pivot**2, 1.0)
                 self.exchange(entering, leaving)
-            if leaving != NONE or isinf(self.test.step):
+            if leaving != NONE or isinf(self.test.step):  # An endless step is put down to rounding.
                 self.z[entering] = 0
 
     cdef int most_infeasible(self, const double[::1] weights, double tolerance) noexcept:
@@ -254,6 +256,7 @@ cdef class Tableau:
 
     cdef int factor(self, const int[::1] candidates, double smallest_pivot) except -1:
         cdef int i
+        self.poll()
         self.lu.factor(self.columns, candidates, smallest_pivot, self.basic)
         self.place[:] = NONE
         for i in range(len(self.basic)):

@@ -15,9 +15,9 @@ cdef class Lu:
     cdef int size, pivot_count, update_count
     cdef Lists lower_columns, lower_rows, upper_columns, upper_rows, etas  # all without the diagonal
     cdef double[::1] diagonal
-    cdef int[::1] order  # the rows by time of pivoting: L's are the first `size`, and an update adds one for U
-    cdef int[::1] upper_order, upper_place
-    cdef int[::1] stack, progress, reached
+    cdef int[::1] order  # the rows as they were pivoted: `size` by the factorisation, then one by each update
+    cdef int[::1] upper_order, upper_place  # the same with NONE for all but a row's last time, and where that is
+    cdef int[::1] stack, progress, reached  # of the depth-first search
     cdef char[::1] is_reached
     cdef SparseVector spike, eta
     cdef double factor_work, update_work, update_entries
