@@ -8,7 +8,7 @@ cdef double PIVOT_SHARE = 1e-3
 cdef double GROWTH_LIMIT = 1e2
 # A longer column is not substituted: merged into others, it fills the factor more than its removal saves.
 cdef int LONG_COLUMN = 20
-# Each slack that a row takes in puts a copy of the row on the trail, so a long inequality takes in none.
+# A longer row is not added to others, nor copied to the trail for one slack after another: the work is quadratic.
 cdef int LONG_ROW = 100
 
 
@@ -88,7 +88,7 @@ cdef int substitute_if_free(Workspace w, int column) except -1:
         return 0
     while entry:
         row = &w.rows[entry.line[ROW]]
-        if is_equation(row) and (pivot == NULL or row.count < w.rows[pivot.line[ROW]].count):
+        if is_equation(row) and row.count <= LONG_ROW and (pivot == NULL or row.count < w.rows[pivot.line[ROW]].count):
             pivot = entry
         entry = w.next(COLUMN, entry)
     if pivot and is_implied_free(w, column) and stays_sparse(w, pivot) and is_stable(w, pivot):
