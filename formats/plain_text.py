@@ -19,5 +19,5 @@ def printable(text: str) -> str:
 
 
 def spreadsheet_text(text: str) -> str:
-    """A CSV cell that no spreadsheet takes for a formula. A carriage return, which `csv` leaves unquoted, is spelled."""
+    """A CSV cell that no spreadsheet runs. A carriage return, which `csv` leaves unquoted, is spelled out."""
     return "'" * text.startswith(_FORMULA_STARTS) + unicode_text(text).replace("\r", "\\r")

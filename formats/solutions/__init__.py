@@ -5,10 +5,13 @@ write(result, warn) -> str | None   None where the result has nothing that the f
 read(text, problem) -> Claim        what a file says, whichever solver wrote it
 """
 
+import os
 from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
+
+from ipsolve.formats.recognition import COMPRESSIONS
 
 if TYPE_CHECKING:
     from ipsolve.problem import Problem
@@ -41,8 +44,9 @@ def module_of(format: str) -> ModuleType:
 
 def solution_format_of(path: str, problem: "Problem") -> str:
     """The format that an extension stands for. `.sol`, or any other, is what the problem's own world expects."""
-    named = (name for name, format in SOLUTION_FORMATS.items() if path.lower().endswith(format.suffix))
-    format = next(named, "sol")
+    stem, extension = os.path.splitext(path.lower())
+    extension = os.path.splitext(stem)[1] if extension in COMPRESSIONS else extension
+    format = next((name for name, format in SOLUTION_FORMATS.items() if format.suffix == extension), "sol")
     return _CUSTOMARY.get(problem.format or "", "sol") if format == "sol" else format
 
 

@@ -54,11 +54,11 @@ def _fields(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         counts = dict(facts[part])
         total = counts.pop("total")
         yield part, f"{total} ({_listed(counts)})" if total else "0"
-    yield "nonzeros", _listed(facts["nonzeros"]) or "0"
+    yield "nonzeros", _listed({f"in the {part}": count for part, count in facts["nonzeros"].items()}) or "0"
     for number, (kind, cones) in enumerate(facts["cones"].items()):
         sizes = " to ".join(map(str, sorted({cones["smallest"], cones["largest"]})))
         measure = "order" if kind.startswith("matrix") else "size"
-        yield "" if number else "cones", f"{cones['count']} {_words(kind)}, of {measure} {sizes}"
+        yield "" if number else "cones", f"{_words(kind)}: {cones['count']}, of {measure} {sizes}"
     ranges = {part: span for part, span in facts["ranges"].items() if span}
     for number, (part, (least, greatest)) in enumerate(ranges.items()):
         yield "" if number else "ranges", f"{least:.1e} to {greatest:.1e}  {_words(part)}"

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable
+from importlib import import_module
 
 import click
 
@@ -10,6 +11,7 @@ from ipsolve.errors import OptionError
 from ipsolve.formats.atomic import atomic_output, require_writable
 from ipsolve.formats.faults import decoded
 from ipsolve.formats.plain_text import printable
+from ipsolve.formats.recognition import COMPRESSIONS
 
 STANDARD_OUTPUT = ("-", "/dev/stdout")  # Opened by name, a redirected standard output would be replaced.
 
@@ -46,7 +48,10 @@ def identity(path: str) -> object:
 
 
 def write_output(path: str, content: bytes) -> None:
+    """Compressed, if the extension asks for that."""
     if path not in STANDARD_OUTPUT:
+        if library := COMPRESSIONS.get(os.path.splitext(path)[1].lower()):
+            content = import_module(library).compress(content)
         with atomic_output(path) as file:
             file.write(content)
     elif sys.stdout.isatty():

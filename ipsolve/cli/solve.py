@@ -35,9 +35,9 @@ Examples:
 
 \b
 Exit codes:
-  0  optimal        3  input error      11  dual infeasible    14  stalled
-  1  internal error 4  output failed    12  almost optimal    130  interrupted
-  2  wrong usage   10  infeasible       13  a limit was reached
+  0 optimal          3 input error      11 dual infeasible   14 stalled
+  1 internal error   4 output failed    12 almost optimal   130 interrupted
+  2 wrong usage     10 infeasible       13 limit reached    141 pipe closed
 """
 
 

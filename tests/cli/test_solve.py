@@ -172,6 +172,12 @@ def test_the_extension_and_the_problem_choose_the_solution_format(file, output, 
     assert Path(output).read_text().startswith(opening)
 
 
+def test_an_output_is_compressed_if_its_name_says_so():
+    run("plan.lp", "-o", "plan.json.gz")
+    assert valid_result(gzip.decompress(Path("plan.json.gz").read_bytes()))["status"] == "optimal"
+    assert run("check", "plan.lp", "plan.json.gz").exit_code == 0
+
+
 def test_each_output_may_have_its_own_format():
     finished = run("plan.lp", "-o", "a", "-o", "-", "--solution-format", "highs", "--solution-format", "json")
     assert Path("a").read_text().startswith("Model status")
