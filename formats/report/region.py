@@ -33,7 +33,7 @@ def is_planar(problem: Problem) -> bool:
 
 
 def region_of(problem: Problem, iterates: Matrix, answer: Vector | None) -> Region:
-    """The region, in a view that holds the answer and the iterates near it, and all of the region if it is not much larger."""
+    """The region, in a view that holds the answer, the iterates near it, and all of itself if it is not too large."""
     center = np.zeros(2) if answer is None else answer
     near = np.abs(iterates - center).max(axis=1, initial=0) <= FARTHEST_START * (1 + np.abs(center).max())
     landmarks = np.vstack([iterates[near], center])

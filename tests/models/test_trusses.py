@@ -126,6 +126,12 @@ def test_pyramid_compliances(case):
     assert robust.compliance / optimum == approx(printed[3], abs=2e-4)
 
 
+@pytest.mark.parametrize("case", TABLE_1)
+@pytest.mark.parametrize("form", FORMS[:3])
+def test_pyramids_in_the_other_forms(case, form):
+    assert models.truss(*pyramid(case), form=form).solve().compliance == approx(TABLE_1[case][0], rel=1e-5)
+
+
 @pytest.mark.parametrize("case", TABLE_2)
 def test_pyramid_sizes(case):
     plain, robust = (
