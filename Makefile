@@ -25,7 +25,9 @@ bench: build .venv/dev.stamp
 fuzz: .venv/dev.stamp
 	tests/fuzz/run
 
+# An editable install leaves the bytecode to the first run, which may not be allowed to write it.
 build: .venv/build.stamp
+	@$(BIN)/python -m compileall -q ipsolve formats
 
 .venv/tools.stamp:
 	$(PYTHON) -m venv .venv

@@ -1,7 +1,7 @@
 """The array types that the package passes around, and conversions to them."""
 
 import copy
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,7 +11,7 @@ Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
-Sparse = sp.csc_array
+Sparse: TypeAlias = sp.csc_array
 
 
 def as_vector(values: ArrayLike) -> Vector:

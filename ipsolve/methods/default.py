@@ -9,6 +9,7 @@ from ipsolve.methods.homogeneous import HomogeneousMethod
 from ipsolve.methods.infeasible import InfeasibleMethod
 from ipsolve.methods.method import Method
 from ipsolve.methods.path_following import PathFollower
+from ipsolve.methods.progress import Progress
 from ipsolve.methods.rules import rules_for
 from ipsolve.problem import Problem
 from ipsolve.run import Run
@@ -28,31 +29,37 @@ class Parameters:
             raise OptionError(f"correctors must be -1 or more, not {self.correctors}")
 
 
-def _in_turn(methods: tuple[type[PathFollower], ...], problem: Problem, run: Run, parameters: Parameters) -> Status:
+def _solve(methods: tuple[type[PathFollower], ...], problem: Problem, run: Run, parameters: Parameters) -> Status:
+    status, suspected_claim = _in_turn(methods, problem, run, parameters)
+    if status is Status.STALLED and suspected_claim is not None and HomogeneousMethod in methods:
+        from ipsolve.methods.certificate_search import search
+
+        return search(suspected_claim, problem, run)
+    return status
+
+
+def _in_turn(
+    methods: tuple[type[PathFollower], ...], problem: Problem, run: Run, parameters: Parameters
+) -> tuple[Status, Status | None]:
     """Run each method until one does not stall. They share the standard form and the analysis of its matrix."""
     form = lower(problem, run.options.thread_count, run.poll)
     kkt = kkt_solver(form, run.options.thread_count, run.poll)
-    rules = rules_for(problem, form, kkt)
+    rules, suspected_claim = rules_for(problem, form, kkt), None
     if parameters.correctors >= 0:
         rules.correctors = parameters.correctors
-    if len(methods) > 1 and rules.embed_first:
+    if rules.embed_first:
         methods = methods[::-1]
-    claim = None
     for method in methods:
-        follower = method(form, kkt, rules, run, last_resort=method is methods[-1])
-        if (status := follower.follow_path()) is not Status.STALLED:
-            return status
-        claim = follower.progress.suspected_claim or claim
-    if claim is None or HomogeneousMethod not in methods:
-        return status
-    # A ray has to outgrow the data that it does not depend on, and rounding may stop it. So leave that data out.
-    run.best()
-    bare = form.without_objective() if claim is Status.PRIMAL_INFEASIBLE else form.without_right_hand_sides()
-    return HomogeneousMethod(bare, kkt, rules_for(problem, bare, kkt), run, last_resort=True).follow_path()
+        progress = Progress(form, run, last_resort=method is methods[-1])
+        status = method(kkt, rules, progress).follow_path()
+        suspected_claim = progress.suspected_claim or suspected_claim
+        if status is not Status.STALLED:
+            break
+    return status, suspected_claim
 
 
 METHODS = {
-    name: Method(name, summary, Parameters, partial(_in_turn, methods))
+    name: Method(name, summary, Parameters, partial(_solve, methods))
     for name, summary, methods in (
         (
             "auto",

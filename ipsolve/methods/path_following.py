@@ -11,8 +11,7 @@ from ipsolve.kkt.newton import NewtonSystem
 from ipsolve.kkt.regularisation import rebalanced
 from ipsolve.methods.progress import Progress
 from ipsolve.methods.rules import Rules
-from ipsolve.run import Run
-from ipsolve.standard_form import Iterate, StandardForm
+from ipsolve.standard_form import Iterate
 from ipsolve.standard_form.residuals import Residuals
 from ipsolve.status import Status
 
@@ -29,9 +28,9 @@ class PathFollower(ABC, Generic[System]):
     name: str
     system: type[System]
 
-    def __init__(self, form: StandardForm, kkt: KktSolver, rules: Rules, run: Run, last_resort: bool) -> None:
-        self.form, self.kkt, self.rules, self.run = form, kkt, rules, run
-        self.progress = Progress(form, run, last_resort)
+    def __init__(self, kkt: KktSolver, rules: Rules, progress: Progress) -> None:
+        self.kkt, self.rules, self.progress = kkt, rules, progress
+        self.form, self.run = progress.form, progress.run
         self.regularisation, self._strengthenings = rules.regularisation, 0
 
     @abstractmethod

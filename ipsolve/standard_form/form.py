@@ -9,7 +9,7 @@ form, no inequality enlarges the Newton system, and the standard and the inequal
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -76,22 +76,6 @@ class StandardForm:
 
     def objective(self, scaled: float) -> float:
         return self.objective_scale * scaled + self.constant
-
-    def without_objective(self) -> "StandardForm":
-        """With the same constraints, and no linear cost."""
-        return self._without_data(on_x=True)
-
-    def without_right_hand_sides(self) -> "StandardForm":
-        """With the same objective, over the directions in which the constraints never end."""
-        return replace(self._without_data(on_x=False), anchor=np.zeros(self.size))
-
-    def _without_data(self, on_x: bool) -> "StandardForm":
-        g, h = self.g.copy(), self.h.copy()
-        g[slice(self.x_count) if on_x else slice(self.x_count, None)] = 0.0
-        for part in self.cone.parts:
-            if part.on_x != on_x:
-                h[part.slots] = 0.0
-        return replace(self, g=g, h=h, constant=0.0)
 
     def moved(self, point: Iterate, direction: Iterate, steps: Steps) -> Iterate:
         """The point after a step in the primal quantities and another in the dual ones."""
