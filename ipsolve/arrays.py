@@ -24,7 +24,7 @@ def as_indices(values: ArrayLike) -> Indices:
 
 def as_sparse(matrix: Any) -> Sparse:
     """A matrix by columns, with 32-bit sorted indices and no repeated entry. The argument is left as it was."""
-    if not (isinstance(matrix, Sparse) and matrix.dtype == np.float64):
+    if not (isinstance(matrix, sp.csc_array) and matrix.dtype == np.float64):
         matrix = Sparse(matrix if sp.issparse(matrix) else np.atleast_2d(matrix), dtype=np.float64)
     if not matrix.has_canonical_format:
         matrix = matrix.copy()

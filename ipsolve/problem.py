@@ -78,7 +78,7 @@ class Problem:
         self.source: str | None = None
         self.format: str | None = None
         self.encoding = "utf-8"  # of its names, for writing them back
-        self.layout: object = None  # what a solution writer needs in order to follow the file
+        self.layout: Any = None  # what a solution writer needs in order to follow the file
         self.warnings: tuple[str, ...] = ()
         validate(self)
 

@@ -1,6 +1,6 @@
 from ipsolve.arrays import Vector
 from ipsolve.cones._scaling import CompiledScaling
-from ipsolve.cones.base import FactoredScaling
 
-class NonsymmetricScaling(CompiledScaling, FactoredScaling):
+class NonsymmetricScaling(CompiledScaling):
     def __init__(self, s: Vector, z: Vector, alphas: Vector, maps: Vector) -> None: ...
+    def write_factors(self, shift: float, entries: Vector, weights: Vector) -> None: ...

@@ -9,8 +9,15 @@ class Steps(NamedTuple):
     primal: float
     dual: float
 
-class CompiledScaling(Scaling):
+class CompiledScaling:
     least_product: float
+    def write_entries(self, out: Vector) -> None: ...
+    def subtract_product(self, r: Vector, ds: Vector, out: Vector) -> None: ...
+    def corrector(self, target: float, ds: Vector, dz: Vector, weight: float, out: Vector) -> None: ...
+    def max_steps(self, ds: Vector, dz: Vector, limit: float) -> tuple[float, float]: ...
+    def recentring(
+        self, ds: Vector, dz: Vector, s_step: float, z_step: float, low: float, high: float, out: Vector
+    ) -> None: ...
 
 class ProductScaling:
     scalings: list[Scaling]

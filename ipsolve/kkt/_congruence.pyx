@@ -4,7 +4,10 @@ import numpy as np
 
 
 cdef class Congruence:
-    """Row k of T has the entries firsts[k] to lasts[k] of `nodes` and `weights`; the weights may change."""
+    """Row k of T has the entries firsts[k] to lasts[k] of `nodes` and `weights`; the weights may change.
+
+    Two rows that share a node end with the same node.
+    """
 
     cdef const int[::1] i, j, firsts, lasts, nodes
     cdef const double[::1] weights
@@ -37,12 +40,20 @@ cdef class Congruence:
         cdef const int[::1] firsts = self.firsts, lasts = self.lasts, nodes = self.nodes
         cdef const double[::1] weights = self.weights
         cdef Py_ssize_t e, at = 0
-        cdef double left
+        cdef double value, left
         cdef int i, j, a, b
         for e in range(values.shape[0]):
-            i, j = self.i[e], self.j[e]
+            i, j, value = self.i[e], self.j[e], values[e]
+            if lasts[i] - firsts[i] == 1 and nodes[firsts[i]] != nodes[lasts[j] - 1]:
+                i, j = j, i
+            if lasts[j] - firsts[j] == 1 and nodes[firsts[j]] != nodes[lasts[i] - 1]:  # nearly all entries of A
+                value *= weights[firsts[j]]
+                for a in range(firsts[i], lasts[i]):
+                    out[at] = value * weights[a]
+                    at += 1
+                continue
             for a in range(firsts[i], lasts[i]):
-                left = values[e] * weights[a]
+                left = value * weights[a]
                 for b in range(a if i == j else firsts[j], lasts[j]):
                     # An entry and its mirror image may land on the same place of the diagonal.
                     out[at] = left * weights[b] * (2 if i != j and nodes[a] == nodes[b] else 1)

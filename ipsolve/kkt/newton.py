@@ -20,7 +20,8 @@ from ipsolve.standard_form.residuals import Residuals
 ALLOWED_SHARE = 0.1  # A solve may miss by this share of the residual, or of the tolerance once that is larger.
 GAP_SHARE = 1e-3  # An error this far below the gap is harmless too: the iterations that close the gap remove it.
 MOST_CORRECTIONS = 3
-KRYLOV_STEPS = 8
+CORRECTION_GAIN = 10.0  # what a correction must achieve to be followed by another
+KRYLOV_STEPS = 8  # in a correction; beyond this a new factorisation is the better buy
 USEFUL_GAIN = 0.8  # Refinement ends after two steps that each leave more than this of the error.
 
 
@@ -71,14 +72,14 @@ class NewtonSystem:
         return self._refined(direction, error, share)
 
     def _refined(self, direction: Iterate, error: Vector, share: float) -> Iterate:
-        """A large correction brings rounding errors of its own, so the result is measured afresh and corrected again."""
+        """A large correction brings its own rounding errors, so the result is measured afresh and corrected again."""
         size = self._size(error)
         for _ in range(MOST_CORRECTIONS):
             refined = direction.plus(1.0, self._completed(self._correction(error)))
             error = self._error(refined, share)
             previous, size = size, min(size, self._size(error))
             direction = refined if size < previous else direction
-            if size <= 1 or not size < previous / 10:
+            if size <= 1 or not size < previous / CORRECTION_GAIN:
                 break
         self.worst_error = max(self.worst_error, size)
         return direction
@@ -112,21 +113,21 @@ class NewtonSystem:
         weights, correction = self._weights, np.zeros(len(error))
         basis: list[tuple[Vector, Vector, float]] = []  # corrections, their orthogonal effects, and those squared
         weighted = weights * error
-        square, size, slow_steps = weighted @ weighted, np.inf, 0
+        square, size, slow_steps = float(weighted @ weighted), np.inf, 0
         while len(basis) < KRYLOV_STEPS and slow_steps < 2 and size > 1:
             du = self.kkt.solve(error)
             change = self._completed(du)
             effect = weights * self._error(change, 0.0)
             self.probe = Probe(weights, weighted, change.u, effect)
             for earlier_du, earlier_effect, earlier_square in basis:
-                overlap = (effect @ earlier_effect) / earlier_square
+                overlap = float(effect @ earlier_effect) / earlier_square
                 du, effect = add_multiple(du, -overlap, earlier_du), add_multiple(effect, -overlap, earlier_effect)
-            basis.append((du, effect, effect @ effect))
-            amount = (weighted @ effect) / basis[-1][2]
-            if not np.isfinite(amount):
+            if not 0 < (effect_square := float(effect @ effect)) < np.inf:
                 break
+            basis.append((du, effect, effect_square))
+            amount = float(weighted @ effect) / effect_square
             correction, weighted = add_multiple(correction, -amount, du), add_multiple(weighted, -amount, effect)
-            previous, square = square, weighted @ weighted
+            previous, square = square, float(weighted @ weighted)
             slow_steps += square > USEFUL_GAIN**2 * previous
             error = weighted / weights
             size = self._size(error)

@@ -84,7 +84,7 @@ class NonsymmetricRules(Rules):
         return central_start(self.form)
 
     def is_central_enough(self, point: Iterate, scaling: ProductScaling) -> bool:
-        return scaling.least_product >= self.neighbourhood * (point.s @ point.z) / self.form.cone.degree
+        return scaling.least_product >= self.neighbourhood * float(point.s @ point.z) / self.form.cone.degree
 
 
 def rules_for(problem: Problem, form: StandardForm, kkt: KktSolver) -> Rules:

@@ -65,7 +65,7 @@ class StandardForm:
 
     @cached_property
     def weak(self) -> Mask:
-        """The unknowns with nothing on the Newton matrix's diagonal: free linear variables, and equations' multipliers."""
+        """What has nothing on the Newton matrix's diagonal: free linear variables, and the equations' multipliers."""
         weak = np.ones(self.size, bool)
         weak[self.B.picked] = weak[self.B.unknowns] = weak[self.M.P.indices] = False
         return weak

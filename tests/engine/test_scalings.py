@@ -88,7 +88,7 @@ def test_orthant_corrector_and_recentring(seed):
 @pytest.mark.parametrize("name", ["soc", "rotated"])
 @seeds
 def test_second_order_corrector_and_recentring(name, seed):
-    s, z, ds, dz, scaling = case(name, seed)
+    s, _, ds, dz, scaling = case(name, seed)
     identity, turn = np.eye(len(s)), np.eye(len(s))
     if name == "rotated":
         turn[:2, :2] = np.array([[1, 1], [1, -1]]) / np.sqrt(2)
