@@ -123,9 +123,12 @@ class DenseKkt:
         H, main = self._matrix, self._main_count
         roots = [semidefinite_root(H[:main, :main]), self._links.root()[:, :main]]
         for frame, (unknowns, stack) in zip(scaling.frames, scaling.cones.schur.stacks, strict=True):
-            root = frame.root(stack)
-            roots.append(np.zeros((root.shape[1], main), order="F"))
-            roots[-1].T[self._ranks[unknowns]] = root
+            order, ranks = len(frame.T), self._ranks[unknowns]
+            memory.require(4.0 * order**2 * main, "the square root of the Schur complement")
+            roots.append(np.zeros((order * (order + 1) // 2, main), order="F"))
+            for columns in frame.root(stack):
+                self._crew.poll()
+                roots[-1].T[ranks[: len(columns)]], ranks = columns, ranks[len(columns) :]
         H[:main, :main] = factor_of_roots(roots, self._crew)
         eliminate_beyond(H, 0, main, self._crew)
 

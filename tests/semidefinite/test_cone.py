@@ -32,10 +32,15 @@ def sparse_only(rng, n):
     return [scattered(rng, n, 6) for _ in range(n // 3)]
 
 
+def many_rows(rng, n):
+    return [scattered(rng, n, 40) for _ in range(45)]
+
+
 CASES = {
     "tiny": [(n, every_form) for n in (1, 2, 3, 5, 2)],
     "middle": [(n, every_form) for n in (17, 70)],
     "sparse": [(150, sparse_only), (4, every_form), (64, sparse_only)],
+    "many terms": [(130, many_rows)],
     "threaded": [(230, sparse_only), (190, every_form)],
 }
 

@@ -52,6 +52,19 @@ def test_many_small_blocks_get_the_sparse_solver():
     assert ipsolve.solve(problem).objective == pytest.approx(2 * count, rel=1e-7)
 
 
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("count", [0, 1])
+@pytest.mark.parametrize("beside", [0.5, 2.0])
+def test_a_block_that_no_unknown_enters(beside, count, shape, presolve):
+    blocks = [{None: np.array([[1, beside], [beside, 1]])}, {None: -np.ones((2, 2)), 0: np.eye(2)}]
+    result = ipsolve.solve(in_shape(shape, np.ones(count), blocks[: 1 + count]), presolve=presolve)
+    if beside < 1:
+        assert (result.status, result.objective) == ("optimal", pytest.approx(2 * count, abs=1e-6))
+    else:
+        assert result.status == ("primal_infeasible" if shape == "inequalities" else "dual_infeasible")
+
+
 def test_constraints_that_repeat_each_other():
     c, (block,) = max_cut(7, cycle(7))
     result = ipsolve.solve(in_shape("variables", np.append(c, 7.0), [block | {7: np.eye(7)}]))

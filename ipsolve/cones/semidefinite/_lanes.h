@@ -4,9 +4,10 @@
 
 #define LANES 8
 
-/* factors[a] holds the entries a of u₁ … uₖ and then of v₁ … vₖ.  out[p] = G[a, b] + G[b, a] for G = Σ u v'. */
+/* factors[a] holds the entries a of u₁ … uₖ and then of v₁ … vₖ.
+   out[p] becomes, or gains, G[a, b] + G[b, a] for G = Σ u v'. */
 FOR_EACH_VECTOR_WIDTH static void entries_from_factors(
-    double *out, const int *a, const int *b, int count, const double *factors, int terms)
+    double *out, const int *a, const int *b, int count, const double *factors, int terms, int gains)
 {
     const ptrdiff_t half = (ptrdiff_t)terms * LANES;
     for (int p = 0; p < count; p++) {
@@ -17,6 +18,9 @@ FOR_EACH_VECTOR_WIDTH static void entries_from_factors(
                 entry[lane] += of_a[t + lane] * of_b[half + t + lane];
                 mirror[lane] += of_a[half + t + lane] * of_b[t + lane];
             }
+        }
+        if (gains) {
+            EACH(lane, LANES) entry[lane] += out[(ptrdiff_t)p * LANES + lane];
         }
         EACH(lane, LANES) out[(ptrdiff_t)p * LANES + lane] = entry[lane] + mirror[lane];
     }

@@ -11,7 +11,9 @@ from ipsolve.linalg._cholesky cimport multiply, sum_rows
 cdef extern from "_lanes.h" nogil:
     enum:
         LANES
-    void entries_from_factors(double *out, const int *a, const int *b, int count, const double *factors, int terms)
+    void entries_from_factors(
+        double *out, const int *a, const int *b, int count, const double *factors, int terms, bint gains
+    )
     void inner_products(
         double *out, const int *starts, int count, const int *positions, const double *values, const double *entries
     )
@@ -65,7 +67,7 @@ cdef class Assembler:
     """One thread's view of a SchurComplement, with work space of its own."""
 
     cdef const int[::1] orders, matrix_starts, starts, positions, position_starts, rows, columns, used
-    cdef const int[::1] term_starts, vector_starts, indices, batch_starts, batch_blocks, batch_terms
+    cdef const int[::1] term_starts, vector_starts, indices, batch_starts, batch_blocks, batch_terms, terms_at_once
     cdef const int64_t[::1] places, packed_starts
     cdef const double[::1] values, vector_values
     cdef const unsigned char[::1] by_gemm
@@ -82,7 +84,7 @@ cdef class Assembler:
         self.term_starts, self.vector_starts = plan.terms.term_starts, plan.terms.vector_starts
         self.indices, self.vector_values = plan.terms.indices, plan.terms.values
         self.batch_starts, self.batch_blocks, self.batch_terms = plan.batch_starts, plan.batch_blocks, plan.batch_terms
-        self.by_gemm = plan.by_gemm.view(np.uint8)
+        self.terms_at_once, self.by_gemm = plan.terms_at_once, plan.by_gemm.view(np.uint8)
         cdef Py_ssize_t positions = plan.used.max(), matrices = np.diff(plan.matrix_starts).max()
         self.room = np.zeros(LANES * (1 + positions + matrices) + plan.work_size)
         self.entries = &self.room[(-<size_t>&self.room[0]) % 64 // sizeof(double)]  # at a cache line
@@ -129,14 +131,18 @@ cdef class Assembler:
         """sums[i, lane] = ⟨A_i, Z A_lane S⁻¹⟩ for every matrix i of the block up to the batch's last."""
         cdef int block = self.batch_blocks[batch], first = self.batch_starts[batch], last = self.batch_starts[batch + 1]
         cdef int n = self.orders[block], count = self.used[last - 1], k, lowest = self.matrix_starts[block]
+        cdef int terms, done = 0
         cdef const int *a = &self.rows[self.position_starts[block]]
         cdef const int *b = &self.columns[self.position_starts[block]]
         if self.by_gemm[batch]:
             for k in range(first, last):
                 self.entries_from_product(k, n, Z, inverse, a, b, self.used[k], self.entries + k - first)
         else:
-            self.interleave_factors(first, last, self.batch_terms[batch], n, Z, inverse)
-            entries_from_factors(self.entries, a, b, count, self.work + LANES * n, self.batch_terms[batch])
+            while done < self.batch_terms[batch]:
+                terms = min(self.terms_at_once[block], self.batch_terms[batch] - done)
+                self.interleave_factors(first, last, done, terms, n, Z, inverse)
+                entries_from_factors(self.entries, a, b, count, self.work + LANES * n, terms, done > 0)
+                done += terms
         inner_products(
             self.sums, &self.starts[lowest], last - lowest, &self.positions[0], &self.values[0], self.entries
         )
@@ -146,9 +152,9 @@ cdef class Assembler:
         sum_rows(out, n, 0, 1, matrix, n, &self.indices[at], &self.vector_values[at], count)
 
     cdef void interleave_factors(
-        self, int first, int last, int terms, int n, const double *Z, const double *inverse
+        self, int first, int last, int skipped, int terms, int n, const double *Z, const double *inverse
     ) noexcept nogil:
-        """The vectors Z u and S⁻¹ v of these matrices, laid out for entries_from_factors."""
+        """The vectors Z u and S⁻¹ v of some terms of these matrices, laid out for entries_from_factors."""
         cdef int side, term, lane, t
         cdef Py_ssize_t a
         cdef double *target
@@ -156,7 +162,7 @@ cdef class Assembler:
         for side in range(2):
             for term in range(terms):
                 for lane in range(LANES):
-                    t = self.term_starts[min(first + lane, last)] + term
+                    t = self.term_starts[min(first + lane, last)] + skipped + term
                     if first + lane < last and t < self.term_starts[first + lane + 1]:
                         self.vector_times(2 * t + side, inverse if side else Z, n, vectors + lane * n)
                     else:

@@ -108,6 +108,7 @@ class SemidefiniteCones:
             for slack in self.slacks:
                 job(slack, part, parts)
 
+        self.crew.poll()
         self.crew.share(one_part, work)
 
 

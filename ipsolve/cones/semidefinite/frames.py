@@ -1,4 +1,4 @@
-"""Θ in square-root form, for the last iterations on a problem that is badly conditioned.
+"""Work on a block in its scaled form: Θ from square roots, for badly conditioned problems, and Gondzio's correctors.
 
 In the frame T of a block, T'ST = I and T⁻¹ZT⁻ᵀ = diag(λ), so that
 
@@ -8,6 +8,7 @@ Every number in the frame is of the size of μ, and rounding cannot drown the sm
 of S⁻¹. It also gives a matrix G with G'G = B'ΘB, whose condition number is only the square root of that product's.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -17,6 +18,8 @@ import scipy.sparse as sp
 
 from ipsolve.arrays import Matrix
 from ipsolve.errors import NumericalTrouble
+
+ENTRIES_AT_ONCE = 2**17  # of dense matrices on their way into a frame: they stay in the cache
 
 
 @dataclass(frozen=True)
@@ -40,12 +43,16 @@ class Frame:
     def second_order(self, dS: Matrix, dZ: Matrix) -> Matrix:
         return _symmetric_part(self.T @ (self.T.T @ dS @ dZ))
 
-    def root(self, stack: sp.csr_array) -> Matrix:
-        """A column of G for each of the matrices that lie one below another in `stack`, as the rows of the result."""
+    def root(self, stack: sp.csr_array) -> Iterator[Matrix]:
+        """A column of G for each of the matrices that lie one below another in `stack`: as rows, a few at a time."""
         order = len(self.T)
         a, b = np.nonzero(np.tri(order, dtype=bool))
-        scaled = self.T.T @ (stack @ self.T).reshape(-1, order, order)
-        return scaled[:, a, b] * np.sqrt(np.where(a == b, 1.0, 2.0) * self.weights[a, b])
+        factors = np.sqrt(np.where(a == b, 1.0, 2.0) * self.weights[a, b])
+        height = order * (1 + ENTRIES_AT_ONCE // order**2)
+        for top in range(0, stack.shape[0], height):
+            some = stack if height >= stack.shape[0] else stack[top : top + height]
+            scaled = self.T.T @ (some @ self.T).reshape(-1, order, order)
+            yield factors * scaled.reshape(-1, order**2).take(a * order + b, axis=1)
 
 
 def recentring(s_factor: Matrix, S: Matrix, Z: Matrix, low: float, high: float) -> Matrix:

@@ -23,8 +23,10 @@ LANE_COST = 50.0  # a multiplication in all lanes, from indexed operands
 MOVE_COST = 40.0  # one number gathered or scattered
 ROUND_WORK = 1e10  # between polls
 
-LANE_WORK_SIZE = 2**21
-"""The most numbers that the factors of a batch may take in lanes; beyond any cache, dgemm is faster anyway."""
+CACHED_ROWS = 4096  # terms times the order: so many entries of their factors, in all lanes, stay in the second cache
+MANY_TERMS = 12  # from which a row of the factors is worth keeping in the first cache,
+SORT_FROM_ORDER = 64  # in a block this large,
+POSITIONS_A_ROW = 8  # for this many positions
 
 Round = tuple[range, float]  # batches, and the work in them that threads may share
 
@@ -49,10 +51,23 @@ class SchurComplement:
             orders, self.matrix_starts, self.starts, i, j
         )
         self.position_starts = starts_of(np.where(counts, np.append(0, self.used)[self.matrix_starts[1:]], 0))
+        block_terms = np.diff(np.take(self.terms.term_starts, self.matrix_starts))
+        for block in np.flatnonzero((block_terms > MANY_TERMS * counts) & (orders >= SORT_FROM_ORDER)).tolist():
+            self._sort_positions(block)
         self.values = np.where(i == j, values / 2, values)  # as a position stands for G[a, b] + G[b, a]
         self.batch_work = self._plan_batches() if len(values) else np.zeros(0)
         self.work = float(self.batch_work.sum())
         self._assemblers: dict[int, Assembler] = {}
+
+    def _sort_positions(self, block: int) -> None:
+        """Sort short runs of a block's positions by row. A matrix then uses each run whole, or not at all."""
+        own, (first, last) = slice(*self.position_starts[block : block + 2]), self.matrix_starts[block : block + 2]
+        run, count = POSITIONS_A_ROW * int(self.orders[block]), own.stop - own.start
+        order = np.lexsort((self.columns[own], self.rows[own], np.arange(count) // run))
+        self.rows[own], self.columns[own] = self.rows[own][order], self.columns[own][order]
+        entries = slice(self.starts[first], self.starts[last])
+        self.positions[entries] = np.argsort(order)[self.positions[entries]]
+        self.used[first:last] = np.minimum(-(-self.used[first:last] // run) * run, count)
 
     def _plan_batches(self) -> Vector:
         """Cut the batches, choose the formula of each, and return their costs."""
@@ -64,8 +79,9 @@ class SchurComplement:
         factor_sizes = 2 * n * self.batch_terms
         in_lanes = 2 * LANE_COST * positions * self.batch_terms + MOVE_COST / 2 * BATCH * factor_sizes
         by_gemm = 2 * n * n * np.add.reduceat(terms + BATCH, firsts) + 2 * MOVE_COST * positions * (ends - firsts)
-        self.by_gemm = (by_gemm < in_lanes) | (BATCH * factor_sizes > LANE_WORK_SIZE)
-        self.work_size = int(np.where(self.by_gemm, factor_sizes + n * n, BATCH * (factor_sizes + n)).max())
+        self.by_gemm, self.terms_at_once = by_gemm < in_lanes, np.maximum(CACHED_ROWS // self.orders, 2)
+        lane_sizes = BATCH * n * (1 + 2 * np.minimum(self.batch_terms, self.terms_at_once[self.batch_blocks]))
+        self.work_size = int(np.where(self.by_gemm, factor_sizes + n * n, lane_sizes).max())
         lowest = self.matrix_starts[self.batch_blocks]
         pairing = LANE_COST * (self.starts[ends] - self.starts[lowest]) + MOVE_COST * BATCH * (ends - lowest)
         return np.where(self.by_gemm, by_gemm, in_lanes) + pairing

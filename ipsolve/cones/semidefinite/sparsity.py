@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Elimination:
         ranks = as_indices(np.argsort(sequence))
         rows, columns = ranks[i], ranks[j]
         places = np.concatenate((rows, columns, ranks)), np.concatenate((columns, rows, ranks))
-        pattern: Any = as_sparse(Sparse((np.ones(len(places[0])), places), shape=(order, order)))
+        pattern = as_sparse(Sparse((np.ones(len(places[0])), places), shape=(order, order)))
         return cls(sequence, ranks, pattern, *fill(pattern.indptr, pattern.indices))
 
     @cached_property
