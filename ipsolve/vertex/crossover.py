@@ -70,8 +70,8 @@ class Crossover:
         x[is_active], z[~is_active] = pressed[is_active], 0.0
         room = form.room(x)
         np.copyto(x, form.nearest_bounds(x), where=room <= tolerance)
-        inside = np.flatnonzero(room > tolerance)
-        inside = as_indices(inside[np.argsort(-room[inside], kind="stable")])
+        inside = as_indices(np.flatnonzero(room > tolerance))
+        inside = inside[np.argsort(-room[inside], kind="stable")]
         self.tableau.crash(inside)
         self.tableau.push_duals(self.basic[np.argsort(-np.abs(z[self.basic]), kind="stable")], tolerance)
         self.tableau.push_primals(inside, tolerance)

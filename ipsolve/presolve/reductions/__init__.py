@@ -17,9 +17,8 @@ def reduce(problem: Problem) -> "Reduction | None":
     """Reduce a minimisation without quadratic rows; None if no rule applies."""
     cones = cones_on_rows(problem)
     workspace = _rules.apply_rules(problem, cones)
-    if workspace.removed_lines or workspace.farkas or workspace.ray:
-        return Reduction(problem, workspace, cones)
-    if problem.row_cones and (_rules.plain_columns(workspace, problem.row_cones) >= 0).any():
+    is_changed = workspace.removed_lines or workspace.farkas or workspace.ray
+    if is_changed or (problem.row_cones and _rules.plain_columns(workspace, problem.row_cones).max() >= 0):
         return Reduction(problem, workspace, cones)
     return None
 
@@ -44,9 +43,9 @@ class Reduction:
             offsets, is_plain = -row_lower[places], variables >= 0
             row_lower[places], row_upper[places] = -np.inf, np.inf
             self._member_rows = cones.members[is_plain]
-            self._rows, row_lower, row_upper = (
-                np.delete(a, places[is_plain]) for a in (self._rows, row_lower, row_upper)
-            )
+            stays = np.ones(len(self._rows), bool)
+            stays[places] = ~is_plain
+            self._rows, row_lower, row_upper = self._rows[stays], row_lower[stays], row_upper[stays]
             row_numbers = _new_numbers(self._rows, self._height)
             parts["row_cones"] = some_cones(cones, ~is_plain, row_numbers[cones.members], offsets)
             parts["variable_cones"] = some_cones(cones, is_plain, column_numbers[variables], offsets)
@@ -74,9 +73,9 @@ class Reduction:
         """Restate a solution or a certificate of the reduced problem in terms of the one that came in."""
         n, m = self._original.variable_count, self._original.row_count
         x, y, reduced_costs = np.zeros(n + 1), np.zeros(self._height + 1), np.zeros(n + 1)  # never empty
+        is_certificate = claim in (Status.PRIMAL_INFEASIBLE, Status.DUAL_INFEASIBLE)
         if claim != Status.PRIMAL_INFEASIBLE:
             x[self._columns] = point.x
-        is_certificate = claim in (Status.PRIMAL_INFEASIBLE, Status.DUAL_INFEASIBLE)
         if claim != Status.DUAL_INFEASIBLE:
             y[self._rows], y[self._member_rows] = point.y, point.cone_duals
             reduced_costs[self._columns] = self._reduced_costs(point, is_certificate)

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from ipsolve.arrays import Indices, Mask, Vector, as_indices, starts_of
+from ipsolve.arrays import Indices, Mask, Vector, starts_of
 from ipsolve.constraints import Cones
 from ipsolve.problem import Problem
+
+NO_CONES = Cones()
 
 
 def cones_on_rows(problem: Problem) -> Cones:
@@ -12,11 +14,13 @@ def cones_on_rows(problem: Problem) -> Cones:
     on_rows, on_variables = problem.row_cones, problem.variable_cones
     if not on_variables:
         return on_rows
-    new_rows = problem.row_count + np.arange(len(on_variables.members))
+    new_rows = problem.row_count + np.arange(len(on_variables.members), dtype=np.int32)
+    if not on_rows:
+        return Cones(on_variables.kinds, on_variables.starts, new_rows, on_variables.offsets, on_variables.weights)
     return Cones(
         np.concatenate((on_rows.kinds, on_variables.kinds)),
         np.concatenate((on_rows.starts[:-1], on_rows.starts[-1] + on_variables.starts)),
-        as_indices(np.concatenate((on_rows.members, new_rows))),
+        np.concatenate((on_rows.members, new_rows)),
         np.concatenate((on_rows.offsets, on_variables.offsets)),
         np.concatenate((on_rows.weights, on_variables.weights)),
     )
@@ -24,6 +28,11 @@ def cones_on_rows(problem: Problem) -> Cones:
 
 def some_cones(cones: Cones, chosen: Mask, members: Indices, offsets: Vector) -> Cones:
     """The cones whose members are `chosen`, with other members and offsets."""
+    count = np.count_nonzero(chosen)
+    if count == 0:
+        return NO_CONES
+    if count == len(chosen):
+        return Cones(cones.kinds, cones.starts, members, offsets, cones.weights)
     whole = chosen[cones.starts[:-1]]
     return Cones(
         cones.kinds[whole], starts_of(cones.sizes[whole]), members[chosen], offsets[chosen], cones.weights[chosen]
