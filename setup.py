@@ -32,28 +32,30 @@ def kernel(source: Path) -> Extension:
     )
 
 
-GENERATED.mkdir(parents=True, exist_ok=True)
-sources = sorted(source for root in ("ipsolve", "formats") for source in Path(root).rglob("*.pyx"))
-runtime = Extension(RUNTIME, [(GENERATED / "_cython_runtime.c").as_posix()], extra_compile_args=FLAGS)
-setup(
-    packages=[
-        *find_packages(include=["ipsolve", "ipsolve.*"]),
-        "ipsolve.formats",
-        *(f"ipsolve.formats.{name}" for name in find_packages("formats")),
-    ],
-    ext_modules=cythonize(
-        [runtime, *map(kernel, sources)],
-        build_dir=str(GENERATED),
-        shared_utility_qualified_name=RUNTIME,
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-            "binding": False,
-        },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+if __name__ == "__main__":  # Cython's worker processes may import this file again.
+    GENERATED.mkdir(parents=True, exist_ok=True)
+    sources = sorted(source for root in ("ipsolve", "formats") for source in Path(root).rglob("*.pyx"))
+    runtime = Extension(RUNTIME, [(GENERATED / "_cython_runtime.c").as_posix()], extra_compile_args=FLAGS)
+    setup(
+        packages=[
+            *find_packages(include=["ipsolve", "ipsolve.*"]),
+            "ipsolve.formats",
+            *(f"ipsolve.formats.{name}" for name in find_packages("formats")),
+        ],
+        ext_modules=cythonize(
+            [runtime, *map(kernel, sources)],
+            build_dir=str(GENERATED),
+            nthreads=os.cpu_count(),
+            shared_utility_qualified_name=RUNTIME,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECKED,
+                "initializedcheck": CHECKED,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+                "binding": False,
+            },
+        ),
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )
