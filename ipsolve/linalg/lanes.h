@@ -14,11 +14,13 @@
 enum { LANES = 4 };
 typedef double Lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 #define TOTAL(lanes) ((lanes[0] + lanes[2]) + (lanes[1] + lanes[3]))
+#define PREFETCH(pointer) __builtin_prefetch(pointer)
 #define INLINE __attribute__((always_inline)) static inline
 #else
 enum { LANES = 1 };
 typedef double Lanes;
 #define TOTAL(lanes) (lanes)
+#define PREFETCH(pointer) ((void)0)
 #define INLINE static inline
 #endif
 

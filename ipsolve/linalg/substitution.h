@@ -39,6 +39,9 @@ VECTORISED void scalars_backward(const int *runs, int run_count, const double *l
     }
 }
 
+/* Columns are too short for the processor to see them coming, so each step asks for its share of the next group. */
+INLINE void prefetch_group(const double *values) { PREFETCH(values), PREFETCH(values + GROUP * LANES / 2); }
+
 /* Solve with n columns from the diagonal entry l onwards, which has m rows. */
 INLINE void columns_forward(int n, int m, const double *l, ptrdiff_t ld, double *x) {
     double known[GROUP];
@@ -51,6 +54,7 @@ INLINE void columns_forward(int n, int m, const double *l, ptrdiff_t ld, double 
     for (int r = n; r < i; r++)
         for (int j = 0; j < n; j++) x[r] -= l[j * ld + r] * known[j];
     for (; i < m; i += LANES) {
+        prefetch_group(l + n * ld + n * i);
         Lanes rest = AT(x + i);
         for (int j = 0; j < n; j++) rest -= AT(l + j * ld + i) * known[j];
         AT(x + i) = rest;
@@ -61,8 +65,10 @@ INLINE void columns_backward(int n, int m, const double *l, ptrdiff_t ld, double
     Lanes sums[GROUP] = {0};
     double unknown[GROUP];
     int i = m;
-    for (; i - LANES >= n; i -= LANES)
+    for (; i - LANES >= n; i -= LANES) {
+        prefetch_group(l - n * ld + n * (i - LANES));
         for (int j = 0; j < n; j++) sums[j] += AT(l + j * ld + i - LANES) * AT(x + i - LANES);
+    }
     for (int j = 0; j < n; j++) unknown[j] = x[j] - TOTAL(sums[j]);
     while (i-- > n)
         for (int j = 0; j < n; j++) unknown[j] -= l[j * ld + i] * x[i];
