@@ -51,7 +51,8 @@ cdef enum:
     BLAS_DEPTH = 12  # A product goes to BLAS if it sums this many terms,
     BLAS_WORK = 4000  # and takes this many multiplications.
     HALVED_WIDTH = 96  # From this width on, a second call to spare a quarter of a diagonal block pays.
-    PRODUCT_ENTRIES = 65536  # A product is formed in pieces of this size, which stay in the cache until they are scattered.
+    BLAS_ROWS = 16  # dgemm works in tiles of this many rows.
+    PRODUCT_ENTRIES = 98304  # A product is formed in pieces of this size, which stay in the cache until they are scattered.
 
 # A pivot's rounding error is in proportion to the sum of the magnitudes of the terms that formed it. Relative to that:
 cdef double LIFT = 2 * DBL_EPSILON  # Every pivot is moved this far from zero, so that rounding leaves the matrix definite.
@@ -168,7 +169,7 @@ cdef class Worker:
         self.factor, self.layout = factor, layout
         self.slot_of_row, self.slots = np.empty(layout.size, np.int32), np.empty(layout.tallest, np.int32)
         self.consecutive = np.arange(layout.tallest, dtype=np.int32)
-        self.scaled = np.zeros(layout.widest * (layout.widest + OVERRUN))
+        self.scaled = np.zeros((layout.widest + 1) * (layout.widest + 2 * OVERRUN))
         self.product = np.empty(min(PRODUCT_ENTRIES, <int64_t>layout.tallest * layout.widest))
 
     def run(self, const int[::1] task_starts, const int[::1] panels, poll):
@@ -230,7 +231,8 @@ cdef class Worker:
     ) noexcept nogil:
         """c[slots, slots[:n]] -= a D a[:n]' in the lower triangle. a starts at column `first`, and has these rows."""
         cdef double* w = &self.scaled[0]
-        cdef int ldw = (n + OVERRUN - 1) // OVERRUN * OVERRUN, top = 0, height, width
+        cdef int ldw = ((n + OVERRUN - 1) // OVERRUN | 1) * OVERRUN  # An odd number of cache lines.
+        cdef int top = 0, height, width
         cdef bint adjacent
         self.flops += 2.0 * m * n * (k + NARROW)
         scale_rows(n, k, a, lda, &self.factor.d[first], w, ldw, rows, &self.factor.terms[0])
@@ -239,9 +241,9 @@ cdef class Worker:
             return
         adjacent = slots[m - 1] - slots[0] == m - 1
         while top < m:
-            height = m - top if adjacent else min(m - top, PRODUCT_ENTRIES // n & ~15)
+            height = m - top if adjacent else min(m - top, PRODUCT_ENTRIES // n // BLAS_ROWS * BLAS_ROWS)
             if top == 0 and n >= HALVED_WIDTH:
-                height = n // 2 & ~15
+                height = n // 2 // BLAS_ROWS * BLAS_ROWS
             width = min(n, top + height)
             if adjacent:
                 multiply(height, width, k, -1, a + top, lda, w, ldw, 1, c + slots[0] * <int64_t>ldc + slots[top], ldc)

@@ -16,8 +16,7 @@ from ipsolve.linalg._graph import condensable_blocks, condensed_graph
 from ipsolve.linalg._minimum_degree import predicted_seconds
 from ipsolve.linalg._supernodes import Supernodes
 from ipsolve.linalg._tree import elimination_tree
-from ipsolve.linalg.ordering import Graph, Poll, minimum_fill
-
+from ipsolve.linalg.ordering import Graph, Poll, minimum_fill, with_weak_nodes_delayed
 ITERATIONS = 30  # of a typical solve
 # The figures below are from the public test sets.
 # The augmented system saves this share of an iteration for each time over that condensing multiplies the edges.
@@ -55,6 +54,7 @@ def choose_plan(
 
         if ITERATIONS * GAIN_OF_DISSECTION * plan.supernodes.factor_cost > dissection.predicted_seconds(*system.graph):
             order = dissection.nested_dissection(*system.graph, poll)
+            order = with_weak_nodes_delayed(system.graph, system.weak, order)
             plan = min(plan, _plan(graph, system, "nested dissection", order, poll), key=_cost)
     return plan if adjust is None else _analysed(graph, plan.description, adjust(plan.order))
 

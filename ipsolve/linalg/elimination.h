@@ -32,18 +32,22 @@ VECTORISED int eliminate_run(int length, int columns, double *l, ptrdiff_t start
     return columns;
 }
 
-/* w = a diag(d), n by k with columns ldw apart. Adds to terms[rows[j]] the size of what a w' takes from pivot j. */
+/* w = a diag(d), n by k with columns ldw apart. Adds to terms[rows[j]] the size of what a w' takes from pivot j.
+ * w has room for one more column. */
 VECTORISED void scale_rows(int n, int k, const double *a, ptrdiff_t lda, const double *d, double *w, ptrdiff_t ldw,
                            const int *rows, double *terms) {
-    for (int j = 0; j < n; j += LANES) {
-        Lanes sizes[1] = {0};
-        for (int p = 0; p < k; p++) {
-            Lanes entries = AT(a + p * lda + j);
-            AT(w + p * ldw + j) = entries * d[p];
-            sizes[0] += entries * entries * fabs(d[p]);
+    double *sizes = w + k * ldw;
+    for (int j = 0; j < n; j += LANES) AT(sizes + j) = (Lanes){0};
+    for (int p = 0; p < k; p++, a += lda, w += ldw) {
+        double pivot = d[p], size = fabs(pivot);
+        for (int j = 0; j < n; j += LANES) {
+            Lanes entries = AT(a + j);
+            PREFETCH(a + 4 * lda + j);
+            AT(w + j) = entries * pivot;
+            AT(sizes + j) += entries * entries * size;
         }
-        for (int r = 0; r < LANES && j + r < n; r++) terms[rows[j + r]] += ((double *)sizes)[r];
     }
+    for (int j = 0; j < n; j++) terms[rows[j]] += sizes[j];
 }
 
 /* c[slots[i], slots[j]] -= a[i] w[j] for j <= i < m and j < n, and for a few j > i. */

@@ -44,3 +44,14 @@ def minimum_fill(graph: Graph, weak: Mask, poll: Poll = keep_going) -> Indices:
     Until then its pivot is tiny, and would swamp those neighbours' entries.
     """
     return greedy_order(*graph, weak, True, poll)
+
+
+def with_weak_nodes_delayed(graph: Graph, weak: Mask, order: Indices) -> Indices:
+    """The order, with each weak node that precedes all its neighbours moved to just after the first of them."""
+    turns = np.empty(graph.size)
+    turns[order] = np.arange(graph.size)
+    linked = np.flatnonzero(np.diff(graph.starts))
+    if weak[linked].any():
+        after_first = np.minimum.reduceat(turns[graph.neighbours], graph.starts[linked]) + 0.5
+        turns[linked] = np.maximum(turns[linked], weak[linked] * after_first)
+    return as_indices(np.argsort(turns, kind="stable"))

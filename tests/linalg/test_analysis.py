@@ -9,7 +9,7 @@ from ipsolve.linalg import dissection
 from ipsolve.linalg._graph import condensable_blocks, condensed_graph
 from ipsolve.linalg._tree import elimination_tree
 from ipsolve.linalg.analysis import choose_plan
-from ipsolve.linalg.ordering import graph_of, keep_going, minimum_degree, minimum_fill
+from ipsolve.linalg.ordering import graph_of, keep_going, minimum_degree, minimum_fill, with_weak_nodes_delayed
 
 
 @st.composite
@@ -99,9 +99,10 @@ def test_a_tree_has_no_fill():
 
 def test_weak_nodes_follow_a_neighbour():
     pattern = grid(12, 12)
-    weak = np.random.default_rng(0).random(144) < 0.5
-    order = minimum_fill(graph_of(*pattern), weak)
-    assert filled(dense(*pattern), order).any(axis=1)[weak[order]].all()
+    weak = np.indices((12, 12)).sum(axis=0).ravel() % 2 == 0
+    graph = graph_of(*pattern)
+    for order in (minimum_fill(graph, weak), with_weak_nodes_delayed(graph, weak, minimum_degree(*pattern))):
+        assert filled(dense(*pattern), order).any(axis=1)[weak[order]].all()
 
 
 def test_dissection_is_chosen_for_a_cube():
