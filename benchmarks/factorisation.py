@@ -77,9 +77,8 @@ def _seconds(job: Callable[[], object]) -> float:
 def main() -> None:
     print("| Matrix | Operations | dgemm GFLOP/s | Share of dgemm | Two threads against one |\n|---|---|---|---|---|")
     for row in figures():
-        print(
-            f"| {row.matrix} | {row.flops:.1e} | {row.dgemm_rate / 1e9:.1f} | {row.share_of_dgemm:.2f} | {row.speed_up:.2f} |"
-        )
+        ratios = f"{row.share_of_dgemm:.2f} | {row.speed_up:.2f}"
+        print(f"| {row.matrix} | {row.flops:.1e} | {row.dgemm_rate / 1e9:.1f} | {ratios} |")
 
 
 if __name__ == "__main__":

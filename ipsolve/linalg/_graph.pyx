@@ -5,6 +5,10 @@ A graph is a pair (starts, neighbours) that lists each edge from both ends, once
 
 import numpy as np
 
+from ipsolve.errors import TooLarge
+
+MOST_ENTRIES = 2**29  # Each is listed twice, and the ordering needs room to spare, all within 32-bit indices.
+
 
 def adjacency(int size, const int[::1] i, const int[::1] j):
     """The graph of the entries (i, j), which may repeat and lie in either triangle."""
@@ -14,6 +18,8 @@ def adjacency(int size, const int[::1] i, const int[::1] j):
     cdef int node, other, p, begin = 0, kept = 0
     if i.shape[0] != j.shape[0]:
         raise ValueError("the row and column coordinates differ in length")
+    if i.shape[0] > MOST_ENTRIES:
+        raise TooLarge(f"the sparse matrix has {i.shape[0]:,} entries, and at most {MOST_ENTRIES:,} can be indexed")
     for entry in range(i.shape[0]):
         if not (0 <= i[entry] < size and 0 <= j[entry] < size):
             raise ValueError(f"entry ({i[entry]}, {j[entry]}) lies outside a matrix of order {size}")

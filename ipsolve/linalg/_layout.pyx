@@ -7,10 +7,12 @@ import numpy as np
 
 cdef enum:
     NONE = -1
-    FLOPS_PER_SCATTER = 20
+    FLOPS_PER_SCATTER = 20  # What subtracting through an index costs, at the rate of dgemm.
     WORK_BETWEEN_POLLS = 5_000_000
 
-PANEL = np.dtype([("values", "i8"), ("rows", "i8"), ("first", "i4"), ("width", "i4"), ("height", "i4"), ("stride", "i4")])
+PANEL = np.dtype(
+    [("values", "i8"), ("rows", "i8"), ("first", "i4"), ("width", "i4"), ("height", "i4"), ("stride", "i4")]
+)
 UPDATE = np.dtype([("source", "i4"), ("offset", "i4"), ("count", "i4")])
 
 
@@ -55,14 +57,14 @@ cdef tuple entries_by_row(const int[::1] i, const int[::1] j, const int[::1] pla
 cdef class Layout:
     """The structure of the factor of the entries (i, j) in the given order, cut into the given blocks."""
 
-    def __init__(self, const int[::1] i, const int[::1] j, order, int scalars, const int[::1] first, const int[::1] heights, poll):
+    def __init__(self, i, j, order, int scalars, first, heights, poll):
         self.order, self.size, self.scalars = order, len(order), scalars
         self.panel_count = heights.shape[0] - scalars
         self.place_blocks(first, heights)
         self.trace_rows(i, j, first, heights, poll)
         self.list_updates()
         self.find_runs(heights)
-        cdef const int[::1] node = order
+        cdef const int[::1] node = order  # Rows were found as places in the order, and are used as nodes.
         cdef int64_t p
         for p in range(self.rows.shape[0]):
             self.rows[p] = node[self.rows[p]]
@@ -90,7 +92,9 @@ cdef class Layout:
         self.rows, self.targets = np.zeros(rows, np.int32), np.empty(targets + 1, np.uint32)
         return 0
 
-    cdef int trace_rows(self, const int[::1] i, const int[::1] j, const int[::1] first, const int[::1] heights, poll) except -1:
+    cdef int trace_rows(
+        self, const int[::1] i, const int[::1] j, const int[::1] first, const int[::1] heights, poll
+    ) except -1:
         """Find the factor row by row: a row lies in the blocks on the paths from its entries up to its diagonal."""
         cdef int blocks = heights.shape[0], block, own, row, column, p, a, reached
         cdef int64_t row_start = 0, target = 0, work = 0
@@ -101,7 +105,7 @@ cdef class Layout:
         cdef unsigned char[::1] memory = np.empty((blocks + 1) * sizeof(Trace), np.uint8)
         cdef Trace* traces = <Trace*>&memory[0]
         cdef Trace* trace
-        cdef int* rows = &self.rows[0]
+        cdef int* rows = &self.rows[0] if self.size else NULL
         cdef uint32_t* targets = &self.targets[0]
         for block in range(blocks):
             traces[block] = Trace(row_start, target, NONE, NONE, 0, 0)

@@ -52,10 +52,10 @@ cdef enum:
     BLAS_WORK = 4000  # and takes this many multiplications.
     HALVED_WIDTH = 96  # From this width on, a second call to spare a quarter of a diagonal block pays.
     BLAS_ROWS = 16  # dgemm works in tiles of this many rows.
-    PRODUCT_ENTRIES = 98304  # A product is formed in pieces of this size, which stay in the cache until they are scattered.
+    PRODUCT_ENTRIES = 98304  # A product is formed in pieces of this size, to be scattered from the cache.
 
 # A pivot's rounding error is in proportion to the sum of the magnitudes of the terms that formed it. Relative to that:
-cdef double LIFT = 2 * DBL_EPSILON  # Every pivot is moved this far from zero, so that rounding leaves the matrix definite.
+cdef double LIFT = 2 * DBL_EPSILON  # Every pivot moves this far from zero, so that rounding keeps it definite.
 cdef double LOST_PIVOT = DBL_EPSILON  # A pivot no larger than this, once lifted, is repaired,
 cdef double REPAIRED_PIVOT = 1e-8  # to at least this, which keeps its error from spreading to later pivots.
 cdef double EMPTY_PIVOT = 1e-100  # What replaces a pivot that no term formed.
@@ -245,7 +245,7 @@ cdef class Worker:
             if top == 0 and n >= HALVED_WIDTH:
                 height = n // 2 // BLAS_ROWS * BLAS_ROWS
             width = min(n, top + height)
-            if adjacent:
+            if slots[top + height - 1] - slots[top] == height - 1 and slots[width - 1] - slots[0] == width - 1:
                 multiply(height, width, k, -1, a + top, lda, w, ldw, 1, c + slots[0] * <int64_t>ldc + slots[top], ldc)
             else:
                 multiply(height, width, k, 1, a + top, lda, w, ldw, 0, &self.product[0], height)
@@ -261,7 +261,9 @@ cdef class Worker:
         cdef double pivot, terms, term
         if n > NARROW:
             self.factor_trapezoid(a, lda, m, half, first)
-            self.subtract(m - half, n - half, half, a + half, lda, first, nodes + half, &self.consecutive[0], corner, lda)
+            self.subtract(
+                m - half, n - half, half, a + half, lda, first, nodes + half, &self.consecutive[0], corner, lda
+            )
             self.factor_trapezoid(corner, lda, m - half, n - half, first + half)
             return
         for j in range(n):

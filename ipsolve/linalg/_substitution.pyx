@@ -27,7 +27,7 @@ cdef class Substitution:
     def solve(self, double[::1] rhs):
         """Overwrite the right-hand side with the solution."""
         if rhs.shape[0] != self.layout.size:
-            raise ValueError(f"a right-hand side of length {rhs.shape[0]} does not fit a matrix of order {self.layout.size}")
+            raise ValueError(f"a right-hand side of length {rhs.shape[0]} does not fit order {self.layout.size}")
         if rhs.shape[0]:
             with nogil:
                 self.substitute(&rhs[0])
@@ -35,6 +35,7 @@ cdef class Substitution:
     cdef void substitute(self, double* x) noexcept nogil:
         cdef const double* l = &self.l[0]
         cdef const int* rows = &self.layout.rows[0]
+        cdef double* front = &self.front[0]
         cdef const Panel* panel
         cdef Py_ssize_t scalar_end = self.layout.diagonal[self.layout.scalars]
         cdef int k, run_count = self.layout.runs.shape[0]
@@ -43,10 +44,10 @@ cdef class Substitution:
             scalars_forward(&self.layout.runs[0, 0], run_count, l, rows, x)
         for k in range(self.layout.panel_count):
             panel = &self.layout.panels[k]
-            panel_forward(panel.height, panel.width, l + panel.values, panel.stride, rows + panel.rows, x, &self.front[0])
+            panel_forward(panel.height, panel.width, l + panel.values, panel.stride, rows + panel.rows, x, front)
         for k in range(self.layout.panel_count - 1, -1, -1):
             panel = &self.layout.panels[k]
-            panel_backward(panel.height, panel.width, l + panel.values, panel.stride, rows + panel.rows, x, &self.front[0])
+            panel_backward(panel.height, panel.width, l + panel.values, panel.stride, rows + panel.rows, x, front)
         if run_count:
             scalars_backward(&self.layout.runs[0, 0], run_count, l + scalar_end, rows + scalar_end, x)
         restore_mode(mode)

@@ -10,7 +10,8 @@ import numpy as np
 
 cdef enum:
     NONE = -1
-    PANEL_WIDTH = 256  # Wide enough for dgemm's full rate, narrow enough to share a front between threads.
+    PANEL_WIDTH = 320  # Wide enough for dgemm's full rate, narrow enough to share a front between threads.
+    WIDE = 32  # From here on, the order of a supernode's columns matters for speed.
     SORTING_WINDOW = 4096  # Scalar columns move only this far, so that what they touch stays in the cache.
     SORTED_LEVELS = 32
     LONGEST_SCALAR = 24
@@ -103,7 +104,8 @@ cdef class Supernodes:
     cdef inline bint join_parent(self, int child, int host) noexcept nogil:
         # All the zeros so far count against a merge: judged one at a time, a band would become a single supernode.
         cdef double added = self.zeros_if_merged(child, host), zeros = added + self.zeros[child] + self.zeros[host]
-        if added > 0 and zeros * cost_of_zero(self.below[host] + self.width[host]) > cost_of_separation(self.below[child]):
+        cdef double cost = zeros * cost_of_zero(self.below[host] + self.width[host])
+        if added > 0 and cost > cost_of_separation(self.below[child]):
             return False
         self.merge(child, host, added)
         return True
@@ -179,8 +181,17 @@ cdef class Supernodes:
                 columns[window + slots[run[1, p]]] = run[0, p]
                 slots[run[1, p]] += 1
 
-    def blocks(self):
-        """The columns in their final order, where each block starts, and a bound on each block's rows."""
+    def wide_columns(self):
+        """The columns of the supernodes that are wide enough for their inner order to matter, and their tops."""
+        top = np.asarray(self.top)
+        columns = np.flatnonzero((np.asarray(self.width)[top] >= WIDE) & (np.asarray(self.level) == NONE))
+        return columns.astype(np.int32), top[columns]
+
+    def blocks(self, const int[::1] sequence):
+        """The columns in their final order, where each block starts, and a bound on each block's rows.
+
+        Within a supernode, columns keep the order that they have in `sequence`.
+        """
         columns_array, first_array = np.empty(self.size, np.int32), np.empty(self.size + 1, np.int32)
         heights_array = np.empty(self.size, np.int32)
         cdef int[::1] columns = columns_array, first = first_array, heights = heights_array
@@ -199,7 +210,7 @@ cdef class Supernodes:
                     block += 1
                 column += self.width[k]
         first[block] = self.size
-        for k in range(self.size):
+        for k in sequence:
             if self.level[k] == NONE:
                 columns[slot[self.top[k]]] = k
                 slot[self.top[k]] += 1

@@ -50,7 +50,7 @@ cdef void count_columns(
     """The algorithm of Gilbert, Ng and Peyton, on a tree in postorder.
 
     Row i of the factor is a subtree. Putting +1 on each of its leaves, and -1 on i and on the common ancestor of
-    consecutive leaves, makes the sum over the descendants of k equal 1 just where row i has an entry left of the diagonal.
+    consecutive leaves, makes the sum over the subtree of k equal 1 if entry (i, k) is below the diagonal and nonzero.
     """
     cdef int size = order.shape[0], k, p, row, node
     for k in range(size):
@@ -75,7 +75,7 @@ cdef void count_columns(
 
 
 def elimination_tree(const int[::1] starts, const int[::1] neighbours, const int[::1] order):
-    """An equivalent order that is a postorder, and in it each column's parent (-1 for a root) and entries below the diagonal."""
+    """An equivalent postorder, and in it each column's parent (-1 for a root) and its count below the diagonal."""
     cdef int size = order.shape[0], k
     result = np.empty((3, size), np.int32)
     if size == 0:
@@ -100,3 +100,16 @@ def elimination_tree(const int[::1] starts, const int[::1] neighbours, const int
             out[1, number[k]] = NONE if parent[k] == NONE else number[parent[k]]
         count_columns(starts, neighbours, postorder, place, &out[1, 0], new_first, &out[2, 0], number, first)
     return result[0], result[1], result[2]
+
+
+def first_neighbours(const int[::1] starts, const int[::1] neighbours, const int[::1] order, const int[::1] columns):
+    """For each of these columns, the earliest among itself and its neighbours."""
+    result = np.array(columns)
+    cdef int[::1] first = result, place = np.empty(order.shape[0], np.int32)
+    cdef int k, p
+    for k in range(order.shape[0]):
+        place[order[k]] = k
+    for k in range(columns.shape[0]):
+        for p in range(starts[order[columns[k]]], starts[order[columns[k]] + 1]):
+            first[k] = min(first[k], place[neighbours[p]])
+    return result

@@ -15,8 +15,9 @@ from ipsolve.arrays import Indices, Mask, Vector
 from ipsolve.linalg._graph import condensable_blocks, condensed_graph
 from ipsolve.linalg._minimum_degree import predicted_seconds
 from ipsolve.linalg._supernodes import Supernodes
-from ipsolve.linalg._tree import elimination_tree
+from ipsolve.linalg._tree import elimination_tree, first_neighbours
 from ipsolve.linalg.ordering import Graph, Poll, minimum_fill, with_weak_nodes_delayed
+
 ITERATIONS = 30  # of a typical solve
 # The figures below are from the public test sets.
 # The augmented system saves this share of an iteration for each time over that condensing multiplies the edges.
@@ -26,6 +27,7 @@ EDGE_ENDS_PER_SECOND, FEW_EDGE_ENDS = 1.5e7, 50_000
 AUGMENTED_MARGIN = 0.9  # It is the less accurate, so it must cost less than this share of the condensed system.
 GAIN_OF_DISSECTION = 0.25  # The share of a factorisation that nested dissection saves on average,
 DISSECTION_FLOPS = 1e8  # above this size.
+CLUSTERING_FLOPS = 1e8  # Smaller factors stay in the cache whatever the order within their supernodes.
 
 
 class System(NamedTuple):
@@ -57,6 +59,22 @@ def choose_plan(
             order = with_weak_nodes_delayed(system.graph, system.weak, order)
             plan = min(plan, _plan(graph, system, "nested dissection", order, poll), key=_cost)
     return plan if adjust is None else _analysed(graph, plan.description, adjust(plan.order))
+
+
+def clustered_columns(graph: Graph, signs: Vector, plan: Plan) -> Indices:
+    """The columns, with those of each wide supernode sorted by the first column that reaches them.
+
+    The rows of a subtree then lie close together in the panels that it updates. A supernode with pivots of both signs
+    is left alone, as its order matters for accuracy.
+    """
+    sequence = np.arange(graph.size, dtype=np.int32)
+    if plan.supernodes.flops > CLUSTERING_FLOPS:
+        columns, tops = plan.supernodes.wide_columns()
+        is_mixed = np.zeros(graph.size, bool)
+        is_mixed[tops[signs[plan.order[columns]] != signs[plan.order[tops]]]] = True
+        columns = columns[~is_mixed[tops]]
+        sequence[columns] = columns[np.argsort(first_neighbours(*graph, plan.order, columns), kind="stable")]
+    return sequence
 
 
 def _best_system(graph: Graph, signs: Vector, weak: Mask, poll: Poll) -> tuple[System, Plan]:

@@ -9,7 +9,8 @@ enum { TILE_ROWS = 2 * LANES, TILE_COLUMNS = 4, OVERRUN = 8 };
 /* Eliminate scalar columns of one length, until a pivot that is moved from zero by `lift` times the terms that formed
  * it is not clear of `lost` times them. The arrays signs and terms go by node. */
 INLINE void eliminate_while_sound(int length, int *columns, double *l, double *column, const int *rows,
-                                  const uint32_t *target, const double *signs, double *terms, double lost, double lift) {
+                                  const uint32_t *target, const double *signs, double *terms, double lost,
+                                  double lift) {
     int left = *columns;
     for (; left; left--) {
         double sign = signs[rows[0]], size = column[0] * sign + lift * terms[rows[0]];
@@ -105,13 +106,15 @@ VECTORISED void subtract_product(int m, int n, int k, const double *a, ptrdiff_t
         return;
     }
     int j = 0;
-    for (; j + TILE_COLUMNS <= n; j += TILE_COLUMNS) subtract_columns(TILE_COLUMNS, j, m, k, a, lda, w, ldw, slots, c, ldc);
+    for (; j + TILE_COLUMNS <= n; j += TILE_COLUMNS)
+        subtract_columns(TILE_COLUMNS, j, m, k, a, lda, w, ldw, slots, c, ldc);
     if (n - j == 3) subtract_columns(3, j, m, k, a, lda, w, ldw, slots, c, ldc);
     if (n - j == 2) subtract_columns(2, j, m, k, a, lda, w, ldw, slots, c, ldc);
     if (n - j == 1) subtract_columns(1, j, m, k, a, lda, w, ldw, slots, c, ldc);
 }
 
-/* c[rows[i], columns[j]] -= product[i, j] for an m by n product, leaving out rows before j - above. */
+/* c[rows[i], columns[j]] -= product[i, j] for an m by n product, leaving out most of its entries with
+ * i + above < j, which lie above the diagonal. */
 VECTORISED void subtract_scattered(int m, int n, int above, const double *product, const int *rows, const int *columns,
                                    double *c, ptrdiff_t ldc) {
     int j = 0;
@@ -122,7 +125,8 @@ VECTORISED void subtract_scattered(int m, int n, int above, const double *produc
             ptrdiff_t row = rows[i];
             const double *p = product + i;
             if (i + LANES <= m && rows[i + LANES - 1] - row == LANES - 1) {
-                AT(c0 + row) -= AT(p), AT(c1 + row) -= AT(p + m), AT(c2 + row) -= AT(p + 2 * m), AT(c3 + row) -= AT(p + 3 * m);
+                AT(c0 + row) -= AT(p), AT(c1 + row) -= AT(p + m);
+                AT(c2 + row) -= AT(p + 2 * m), AT(c3 + row) -= AT(p + 3 * m);
                 i += LANES;
             } else {
                 c0[row] -= p[0], c1[row] -= p[m], c2[row] -= p[2 * m], c3[row] -= p[3 * m];

@@ -5,7 +5,8 @@
 /* With GCC on x86-64 such a function is compiled for several instruction sets, and the loader picks one.
  * Its vectors are written out: those that the compiler would add only slow down short loops. */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__x86_64__) && defined(__GLIBC__)
-#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), optimize("no-tree-vectorize"))) static
+#define VECTORISED \
+    __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), optimize("no-tree-vectorize"))) static
 #else
 #define VECTORISED static
 #endif

@@ -10,7 +10,7 @@ from ipsolve.linalg import memory
 from ipsolve.linalg._layout import Layout, storage
 from ipsolve.linalg._numeric import Factor
 from ipsolve.linalg._substitution import Substitution
-from ipsolve.linalg.analysis import choose_plan
+from ipsolve.linalg.analysis import choose_plan, clustered_columns
 from ipsolve.linalg.crew import Crew
 from ipsolve.linalg.ordering import Poll, graph_of, keep_going
 from ipsolve.linalg.schedule import Schedule
@@ -44,12 +44,14 @@ class SparseLdl:
         i, j, signs, weak = as_indices(i), as_indices(j), np.array(signs, float), np.ascontiguousarray(weak, bool)
         if not len(signs) == len(weak) == size:
             raise ValueError(f"signs and weak must have one entry for each of the {size} nodes")
-        self.description, order, supernodes = choose_plan(graph_of(size, i, j), signs, weak, poll, adjust)
+        graph = graph_of(size, i, j)
+        self.description, order, supernodes = plan = choose_plan(graph, signs, weak, poll, adjust)
         self.flops, self.nonzeros = supernodes.flops, int(supernodes.nonzeros)
         self.factor_cost = supernodes.factor_cost + SECONDS_TO_CALL_FACTOR
         self.solve_cost = supernodes.solve_cost + SECONDS_TO_CALL_SOLVE
 
-        columns, first, heights = supernodes.blocks()
+        columns, first, heights = supernodes.blocks(clustered_columns(graph, signs, plan))
+        del graph  # Before the factor takes its memory.
         values, indices = storage(supernodes.scalars, first, heights)
         memory.require(8 * values + 4 * (indices + len(i)), "the sparse factor")
         if values > MOST_VALUES:

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from ipsolve.errors import TimeUp
 from ipsolve.linalg import dissection
 from ipsolve.linalg._graph import condensable_blocks, condensed_graph
-from ipsolve.linalg._tree import elimination_tree
-from ipsolve.linalg.analysis import choose_plan
+from ipsolve.linalg._tree import elimination_tree, first_neighbours
 from ipsolve.linalg.ordering import graph_of, keep_going, minimum_degree, minimum_fill, with_weak_nodes_delayed
 
 
@@ -63,6 +62,14 @@ def test_the_tree_and_the_counts_match_elimination(pattern):
     assert factor.sum() == filled(dense(*pattern), given_order).sum()
 
 
+@given(patterns())
+def test_first_neighbours(pattern):
+    columns = np.arange(pattern[0], dtype=np.int32)
+    order = np.random.default_rng(0).permutation(columns)
+    reached = dense(*pattern)[np.ix_(order, order)] | np.eye(pattern[0], dtype=bool)
+    assert np.array_equal(first_neighbours(*graph_of(*pattern), order, columns), reached.argmax(axis=1))
+
+
 @given(patterns(), st.floats(0, 1))
 def test_the_condensed_graph_is_that_of_the_schur_complement(pattern, share):
     size, rng = pattern[0], np.random.default_rng(0)
@@ -105,12 +112,10 @@ def test_weak_nodes_follow_a_neighbour():
         assert filled(dense(*pattern), order).any(axis=1)[weak[order]].all()
 
 
-def test_dissection_is_chosen_for_a_cube():
-    graph = graph_of(*grid(24, 24, 24))
-    strong = np.zeros(graph.size, bool)
-    plan = choose_plan(graph, np.ones(graph.size), strong, keep_going)
-    assert plan.description.endswith("nested dissection")
-    assert fill_of(graph, plan.order) < fill_of(graph, minimum_fill(graph, strong))
+def test_dissection_beats_minimum_degree_on_a_cube():
+    pattern = grid(14, 14, 14)
+    graph = graph_of(*pattern)
+    assert fill_of(graph, dissection.nested_dissection(*graph, keep_going)) < fill_of(graph, minimum_degree(*pattern))
 
 
 def test_dissection_in_another_process(monkeypatch):

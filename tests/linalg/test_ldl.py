@@ -164,6 +164,14 @@ def test_weak_pivots_cost_no_accuracy():
     np.testing.assert_allclose(matrix @ solution(factored(matrix, signs, signs < 0), rhs), rhs, atol=1e-10)
 
 
+def test_a_dissected_cube():
+    line = sp.diags_array([-1.0, 2.1, -1.0], offsets=[-1, 0, 1], shape=(24, 24))
+    matrix = sp.kronsum(sp.kronsum(line, line), line)
+    ldl, rhs = factored(matrix, np.ones(24**3), threads=2), np.cos(np.arange(24**3))
+    assert ldl.description.endswith("nested dissection")
+    np.testing.assert_allclose(matrix @ solution(ldl, rhs), rhs, atol=1e-12)
+
+
 @pytest.mark.parametrize("threads", [2, 3])
 def test_threads_change_no_bit(large, threads):
     matrix, signs = large
