@@ -22,10 +22,10 @@ def obstacle(problem: Problem) -> str | None:
 
 def blocks_of(problem: Problem, diagonals: Vector, flat: Vector) -> Blocks:
     """Views in the file's order, of values for the rows and for the matrix inequalities."""
-    layout = problem.layout or ()
+    layout: tuple[int, ...] = problem.layout or ()
     vectors = iter(np.split(diagonals, list(accumulate(-size for size in layout if size < 0))))
     matrices = iter(problem.matrix_inequalities.split(flat))
-    return [next(vectors) if size < 0 else next(matrices) for size in layout]
+    return [next(vectors if size < 0 else matrices) for size in layout]
 
 
 def sdpa_terms(result: Result) -> tuple[Vector, Blocks, Blocks] | None:
