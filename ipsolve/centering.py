@@ -12,11 +12,11 @@ from ipsolve.convexity import require_convex
 from ipsolve.errors import InputError, NumericalTrouble
 from ipsolve.methods.classic import phase_one, sumt
 from ipsolve.methods.classic.embedding import Embedding, Shortfall
-from ipsolve.methods.classic.form import Form
 from ipsolve.methods.classic.iterate import Pair, Position
 from ipsolve.methods.classic.lowering import Lowered
 from ipsolve.methods.classic.newton import Backtracking, centre
 from ipsolve.methods.classic.path import PathStep
+from ipsolve.options import Options
 from ipsolve.point import Point
 from ipsolve.presolve.pipeline import last_problem, rewrites
 from ipsolve.problem import Problem
@@ -50,10 +50,8 @@ def analytic_center(problem: Problem, tol: float = 1e-8) -> AnalyticCenter:
     The objective and integrality are ignored. The centre depends on how the set is stated, so nothing is presolved.
     Raises InputError if the set has no interior relative to its equalities, or is unbounded.
     """
-    if not 0 < tol < 1:
-        raise InputError(f"tol must lie between 0 and 1, not {tol}")
     with np.errstate(all="ignore"):
-        return _Centring(problem).solved(tol)
+        return _Centring(problem).solved(Options(tol=tol).tol)
 
 
 class _Centring:
@@ -62,7 +60,7 @@ class _Centring:
         require_convex(self.problem)
         self.transforms = rewrites(self.problem)
         self.lowered = Lowered(last_problem(self.problem, self.transforms))
-        self.form: Form = self.lowered.form.with_cost(np.zeros(len(self.lowered.form.c)))
+        self.form = self.lowered.form.with_linear_objective(np.zeros(len(self.lowered.form.c)))
 
     def solved(self, tol: float) -> AnalyticCenter:
         inside = self._inside()

@@ -27,21 +27,19 @@ class Functions:
     hess: Callable[[Vector, Vector], Any] | None = None  # of the sum with given weights
 
     def values(self, x: Vector) -> Vector:
-        with np.errstate(all="ignore"):
-            return _dense(self.fun(x.copy())).reshape(-1)
+        return dense(self.fun(x.copy())).reshape(-1)
 
     def jacobian(self, x: Vector) -> Matrix:
         if self.jac is None:
             return _differences(self.values, x)
-        with np.errstate(all="ignore"):
-            jacobian = np.atleast_2d(_dense(self.jac(x.copy())))
+        jacobian = np.atleast_2d(dense(self.jac(x.copy())))
         return jacobian.T if len(x) == 1 and jacobian.shape[0] == 1 else jacobian
 
     def hessian(self, x: Vector, weights: Vector) -> Matrix:
         if self.hess is None:
-            hessian = _differences(lambda near: weights @ self.jacobian(near) + 0 * weights @ self.values(near), x)
+            hessian = _differences(lambda near: self._weighted_gradient(near, weights), x)
         else:
-            hessian = np.atleast_2d(_dense(self.hess(x.copy(), weights)))
+            hessian = np.atleast_2d(dense(self.hess(x.copy(), weights)))
         if hessian.shape != (len(x), len(x)):
             raise InputError(f"the Hessian of {self.name} has shape {hessian.shape}; it needs {(len(x), len(x))}")
         return (hessian + hessian.T) / 2
@@ -56,12 +54,16 @@ class Functions:
             raise InputError(f"the derivative of {self.name} has shape {shape}; it needs {needed}")
         return len(values)
 
+    def _weighted_gradient(self, x: Vector, weights: Vector) -> Vector:
+        """NaN outside the domain, where a formula for the gradient may still give numbers."""
+        return weights @ self.jacobian(x) if np.isfinite(self.values(x)).all() else np.full(len(x), np.nan)
+
 
 def linear(name: str, matrix: Matrix) -> Functions:
     return Functions(name, lambda x: matrix @ x, lambda _: matrix, lambda x, _: np.zeros((len(x), len(x))))
 
 
-def _dense(values: Any) -> Matrix:
+def dense(values: Any) -> Matrix:
     return np.asarray(values.toarray() if sp.issparse(values) else values, dtype=np.float64)
 
 
@@ -73,8 +75,7 @@ def _difference(function: Callable[[Vector], Vector], x: Vector, j: int) -> Vect
     step = np.zeros(len(x))
     step[j] = DIFFERENCE_STEP * max(1, abs(x[j]))
     for _ in range(SHORTER_DIFFERENCES):
-        with np.errstate(all="ignore"):
-            slope = (function(x + step) - function(x - step)) / (2 * step[j])
+        slope = (function(x + step) - function(x - step)) / (2 * step[j])
         if np.isfinite(slope).all():
             break
         step /= 10

@@ -30,6 +30,7 @@ class Ending(IntEnum):
     STOPPED = 99
 
 
+@np.errstate(all="ignore")  # Trial points leave the functions' domains.
 def minimize(
     fun: Callable[..., Any],
     x0: ArrayLike,
@@ -57,7 +58,7 @@ def minimize(
     x, args = as_vector(x0).copy(), args if isinstance(args, tuple) else (args,)
     if not (len(x) and np.isfinite(x).all()):
         raise InputError("x0 must hold one or more finite numbers")
-    listed = constraints if isinstance(constraints, list | tuple) else [constraints]
+    listed = constraints if isinstance(constraints, list | tuple) else [] if constraints is None else [constraints]
     parts = [statement.constraint(given, number, x) for number, given in enumerate(listed)]
     parts.append(statement.bounds(bounds, x))
     problem = statement.problem(statement.objective(fun, jac, hess, args, x), parts)
@@ -67,8 +68,7 @@ def minimize(
     limits = Options(tol=Options.tol if tol is None else tol, max_iter=settings.pop("maxiter", chosen.max_iter))
     search = Search(problem, x, limits)
     iterates = _iterates(problem, x, chosen, _parameters(name, chosen, settings), limits.tol)
-    with np.errstate(all="ignore"):  # Trial points leave the functions' domains.
-        ending, message = search.run(iterates, callback)
+    ending, message = search.run(iterates, callback)
 
     best = search.best
     nu = np.split(best.nu, np.cumsum([len(part.b) for part in parts]))
@@ -99,12 +99,13 @@ class Candidate:
     miss: float
 
     @classmethod
-    def checked(cls, problem: SmoothProblem, x: Vector, z: Vector) -> "Candidate":
+    def checked(cls, problem: SmoothProblem, x: Vector, z: Vector, came_from: Vector) -> "Candidate":
         gradient, J, s = problem.gradient(x), problem.jacobian(x), problem.slacks(x)
         nu = problem.multipliers(gradient - z @ J)
         dual = gradient - z @ J + nu @ problem.A
         terms = 1 + np.abs(gradient) + z @ np.abs(J) + np.abs(nu) @ np.abs(problem.A)
-        gap = abs(z @ s) / (1 + abs(problem.value(x)))
+        # A small gradient proves little where steps are long, as on −ln x. So count what one more would gain.
+        gap = float(np.abs([z @ s, dual @ (x - came_from)]).max()) / (1 + abs(problem.value(x)))
         misses = np.concatenate((np.abs(dual) / terms, -s, [gap, plane_miss(problem, x)]))
         return cls(x, z, nu, float(np.nan_to_num(np.max(misses), nan=np.inf)))
 
@@ -114,7 +115,7 @@ class Search:
 
     def __init__(self, problem: SmoothProblem, x: Vector, limits: Options) -> None:
         self.problem, self.limits = problem, limits
-        self.best = Candidate.checked(problem, x, np.zeros(problem.inequality_count))
+        self.best = Candidate.checked(problem, x, np.zeros(problem.inequality_count), 0 * x)
         self.log: list[Record] = []
 
     def run(self, iterates: Iterator[Iterate], callback: Callable[[Vector], object] | None) -> tuple[Ending, str]:
@@ -125,7 +126,7 @@ class Search:
             for x, z, quantities in islice(iterates, 0 if self.best.miss <= tol else self.limits.max_iter):
                 self.log.append({"iteration": len(self.log) + 1, "objective": problem.value(x)} | quantities)
                 if z is not None:
-                    self._consider(Candidate.checked(problem, x, z))
+                    self._consider(Candidate.checked(problem, x, z, self.best.x))
                 if callback:
                     callback(x.copy())
                 if self.best.miss <= tol:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from ipsolve.arrays import Matrix, Vector
 from ipsolve.errors import InputError
-from ipsolve.smooth.functions import Functions, linear
+from ipsolve.smooth.functions import Functions, dense, linear
 from ipsolve.smooth.problem import Inequalities, SmoothProblem
 
 AFFINE = 1e-6
@@ -63,7 +62,7 @@ def objective(fun: Callable[..., Any], jac: Any, hess: Any, args: tuple, x0: Vec
 def constraint(given: Any, number: int, x0: Vector) -> Constraint:
     name = f"constraint {number}"
     if isinstance(given, LinearConstraint):
-        A = given.A.toarray() if sp.issparse(given.A) else np.asarray(given.A)
+        A = dense(given.A)
         if A.shape[1] != len(x0):
             raise InputError(f"{name} has {A.shape[1]} columns, but x0 has {len(x0)} entries")
         return Constraint.of(linear(name, A), given.lb, given.ub, x0)
@@ -96,11 +95,12 @@ def _scalar_weighted(name: str, fun: Callable[..., Any], jac: Any, hess: Any, ar
     """For a `hess` that takes no weights: it returns one matrix, or one for each function."""
 
     def weighted(x: Vector, weights: Vector) -> Matrix:
-        hessians = hess(x, *args)
-        return np.tensordot(weights, hessians, 1) if np.ndim(hessians) == 3 else weights[0] * hessians_of(hessians)
-
-    def hessians_of(given: Any) -> Any:
-        return given if sp.issparse(given) else np.asarray(given, dtype=np.float64)
+        hessians, shape = dense(hess(x, *args)), (len(weights), len(x), len(x))
+        if hessians.size != np.prod(shape):
+            raise InputError(
+                f"the Hessian of {name} has shape {hessians.shape}; it needs {shape[1:]} for each function"
+            )
+        return np.tensordot(weights, hessians.reshape(shape), 1)
 
     gradient = (lambda x: jac(x, *args)) if callable(jac) else None
     return Functions(name, lambda x: fun(x, *args), gradient, weighted if callable(hess) else None)

@@ -12,7 +12,7 @@ from ipsolve.cones.barriers import OrthantBarrier, Sum
 from ipsolve.methods.classic import barrier, centers, long_step, short_step, sumt, surface
 from ipsolve.methods.classic.form import Form
 from ipsolve.methods.classic.levels import LevelStep
-from ipsolve.methods.classic.newton import rho
+from ipsolve.methods.classic.newton import damped, descend, rho
 from ipsolve.methods.classic.path import PathStep
 
 
@@ -66,6 +66,18 @@ def test_centers_level_brackets_the_optimum(linear):
         assert linear.is_dual_interior(iterate.pair)
     for before, after in pairwise(heights):
         assert after <= (1 - 1 / (8 * math.sqrt(linear.theta))) * before
+
+
+def test_damped_steps_under_a_level_gain_what_they_should(linear):
+    form, theta = linear.form, linear.theta
+    step = LevelStep(form, linear.start, np.array([0.01]))
+    for following, length in descend(step, damped, 1e-3):
+        assert form.c @ following.point.x + following.slacks[0] == approx(0.01)
+        change = linear.value(following.point, 0) - linear.value(step.point, 0)
+        change -= theta * math.log(following.slacks[0] / step.slacks[0])
+        assert step.change(length) == approx(change, abs=1e-9)
+        assert change <= math.log1p(step.decrement) - step.decrement + SLACK
+        step = following
 
 
 def test_long_steps_pass_their_test_and_need_short_corrections(linear):

@@ -192,6 +192,10 @@ def test_no_success_without_a_solution(arguments, status):
     assert result.status in ((1, 4) if status is None else (status,))
 
 
+def test_a_vanishing_gradient_is_no_solution_of_an_unbounded_problem():
+    assert not minimize(x0=[1], options={"maxiter": 100}, **LOG_SUM).success
+
+
 def test_callback_can_stop_the_search():
     def stop(x):
         raise StopIteration

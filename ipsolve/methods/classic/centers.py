@@ -13,6 +13,7 @@ from ipsolve.methods.classic.local_model import LocalModel
 from ipsolve.methods.classic.newton import centre
 from ipsolve.methods.classic.parameters import Checked, number
 from ipsolve.methods.classic.path import largest_t, without_multipliers
+from ipsolve.options import Record
 
 DEEPEST_CUT = 0.5
 """Of Δ: the current point must stay below the new level."""
@@ -29,7 +30,7 @@ def centers(form: Form, start: Position, parameters: Parameters) -> Iterator[Ite
     cut = min(parameters.rate / math.sqrt(theta), DEEPEST_CUT)
 
     # The start is the centre under a level of q = −∇φ/θ. As that level rises, it ceases to matter.
-    auxiliary = form.with_cost(-LocalModel(form, start).gradient / theta)
+    auxiliary = form.with_linear_objective(-LocalModel(form, start).gradient / theta)
     step = LevelStep(auxiliary, without_multipliers(start), np.ones(1))
     while step.model.centring.norm() > 3 * kappa / 4:
         step, count = centre(step.with_slacks(step.slacks * (1 + cut)), kappa / 2)
@@ -42,5 +43,5 @@ def centers(form: Form, start: Position, parameters: Parameters) -> Iterator[Ite
         yield Iterate(step.point, _quantities(1, step, count), 3 * step.slacks[0], step.pair)
 
 
-def _quantities(phase: int, step: LevelStep, count: int) -> dict:
+def _quantities(phase: int, step: LevelStep, count: int) -> Record:
     return {"phase": phase, "level_slack": float(step.slacks[0]), "decrement": step.decrement, "newton_steps": count}

@@ -19,9 +19,6 @@ from ipsolve.methods.classic.iterate import Iterate, Pair, Position
 from ipsolve.methods.classic.path import centre_near
 from ipsolve.options import Record
 
-DUAL_DECREMENT = 0.5
-"""Any centring below 1 gives a strictly feasible dual point."""
-
 FEASIBILITY_SHARE = 0.1
 """Of the tolerance, what a constraint may be missed by. The objective gains from that miss, times the duals."""
 
@@ -94,5 +91,5 @@ def cutting_planes(embedding: Embedding, start: Callable[[int], Localiser]) -> I
 def _with_duals(form: Form, point: Position, slack: float, gap: float) -> Pair:
     """Cuts give no multipliers. Take those of a centring in the cones widened so that the point is interior."""
     widened = form.with_offsets(form.h + 2 * slack * form.barrier.interior_point())
-    dual = centre_near(widened, widened.position(point.x), DUAL_DECREMENT, form.barrier.degree / gap).pair
+    dual = centre_near(widened, widened.position(point.x), form.barrier.degree / gap).pair
     return Pair(point.x, point.s, dual.y, dual.z)

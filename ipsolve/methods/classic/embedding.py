@@ -27,8 +27,10 @@ FIRST_PRICE = 1e3
 """M, as a multiple of the size that the data suggests for the objective."""
 
 GROWTH = 1e3
+"""Each enlargement costs a whole run, so there should be few."""
 
 LARGEST_W = 2.0
+"""Puts the start in the middle of its range."""
 
 
 class Shortfall(NamedTuple):
@@ -94,7 +96,7 @@ class Embedding:
 
     @cached_property
     def form(self) -> Form:
-        return self.solid.with_costs(self.solid.c + self.price * self.violation)
+        return self.solid.with_cost(self.solid.c + self.price * self.violation)
 
     @property
     def start(self) -> Position:

@@ -9,6 +9,7 @@ import numpy as np
 from ipsolve.errors import NumericalTrouble
 from ipsolve.methods.classic.form import Form
 from ipsolve.methods.classic.iterate import Iterate, Pair, Position
+from ipsolve.methods.classic.line_search import BOUNDARY_FRACTION
 from ipsolve.methods.classic.newton import MOST_CENTRING_STEPS
 from ipsolve.methods.classic.pair_step import PairStep, centred_pair
 from ipsolve.methods.classic.parameters import Checked, choice, number, switch
@@ -21,9 +22,8 @@ NEIGHBOURHOOD = 0.1
 START_DECREMENT = 0.3
 """The certificate of a centring this close is in the neighbourhood, since its distance is at most λ²."""
 
-BOUNDARY_FRACTION = 0.99
-
 PRACTICAL_RATE = 0.3
+"""The middle of the range that the text suggests."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Parameters(Checked):
 
 def fixed_rate(form: Form, start: Position, parameters: Parameters) -> Iterator[Iterate]:
     proved = parameters.mode == "proved"
-    pair = centre_near(form, start, START_DECREMENT).pair if proved else centred_pair(form, start)
+    pair = centre_near(form, start, kappa=START_DECREMENT).pair if proved else centred_pair(form, start)
     return from_pair(form, pair, parameters)
 
 

@@ -60,11 +60,10 @@ class Form:
                 raise NumericalTrouble("no shift brings the start inside the cones")
         return 2 * w
 
-    def with_cost(self, c: Vector) -> Self:
-        """With a linear objective in place of its own."""
+    def with_linear_objective(self, c: Vector) -> Self:
         return self._twin(c=c, P=None)
 
-    def with_costs(self, c: Vector) -> Self:
+    def with_cost(self, c: Vector) -> Self:
         return self._twin(c=c)
 
     def with_offsets(self, h: Vector) -> Self:

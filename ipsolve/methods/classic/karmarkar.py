@@ -22,9 +22,6 @@ from ipsolve.methods.classic.parameters import Checked, number, switch
 from ipsolve.methods.classic.path import FLAT, centre_near, larger_root
 from ipsolve.options import Record
 
-BOUND_DECREMENT = 0.5
-"""Any centring below 1 proves a bound."""
-
 
 @dataclass(frozen=True)
 class Parameters(Checked):
@@ -40,16 +37,16 @@ def with_duals(embedding: Embedding, parameters: Parameters) -> Iterator[Iterate
         parameters = replace(parameters, optimum=embedding.lowered.in_form_terms(parameters.optimum))
     for iterate in karmarkar(form, embedding.start, parameters):
         if iterate.gap <= embedding.accuracy(iterate.point.x):
-            pair = centre_near(form, iterate.point, BOUND_DECREMENT, form.barrier.degree / iterate.gap).pair
+            pair = centre_near(form, iterate.point, form.barrier.degree / iterate.gap).pair
             iterate = replace(iterate, pair=pair)
         yield iterate
 
 
 def karmarkar(form: Form, start: Position, parameters: Parameters) -> Iterator[Iterate]:
     """`parameters.optimum` is in the form's own terms."""
-    point, gap = start, math.nan if parameters.optimum is None else form.objective(start.x) - parameters.optimum
+    point, gap = start, 0.0 if parameters.optimum is None else form.objective(start.x) - parameters.optimum
     while True:
-        if not gap > 0:  # No bound is known, or the one that was given has proved false.
+        if gap <= 0:  # No bound is known, or the one that was given has proved false.
             point, gap = _proved_bound(form, point)
         step = ProjectiveStep(form, point, gap)
         if step.omega < parameters.threshold:
@@ -108,5 +105,5 @@ class ProjectiveStep:
 
 def _proved_bound(form: Form, point: Position) -> tuple[Position, float]:
     """A central point, and its distance from the dual objective of its certificate."""
-    step = centre_near(form, point, BOUND_DECREMENT)
+    step = centre_near(form, point)
     return Position(step.point.x, step.point.s, step.y), float(step.point.s @ step.pair.z)

@@ -8,9 +8,13 @@ from ipsolve.errors import NumericalTrouble
 SHORTEST_STEP = 1e-14
 """A step that must be shorter than this moves nothing in double precision."""
 
+BOUNDARY_FRACTION = 0.99
+"""Of the way to the boundary, what the texts' primal-dual methods go at most."""
+
 GOLDEN = (3 - math.sqrt(5)) / 2
 
 MOST_DOUBLINGS = 60
+"""Ends the search along a line on which nothing gets worse."""
 
 
 def backtrack(

@@ -1,5 +1,6 @@
 """Long-step path following: go along the tangent as far as a dual bound proves that the way back is short."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -47,7 +48,7 @@ def predict_and_correct(step: PathStep, sign: int, kappa: float, most_excess: fl
     def excess(fraction: float) -> float:
         return step.model.duality_excess(step.direction.plus(sign * fraction * step.t, step.tangent))
 
-    limit = LARGEST_FALL if sign < 0 else float("inf")
+    limit = LARGEST_FALL if sign < 0 else math.inf
     safe = min(safe_fraction(step, kappa, most_excess), limit)
     fraction = longest(lambda trial: excess(trial) <= most_excess, safe, limit)
 

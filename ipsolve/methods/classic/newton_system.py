@@ -21,6 +21,7 @@ from ipsolve.cones.product import Part, ProductCone, ProductScaling
 from ipsolve.cones.second_order import SecondOrderCones
 from ipsolve.cones.semidefinite import SemidefiniteCones
 from ipsolve.constraints import CONSTANT
+from ipsolve.linalg import memory
 from ipsolve.linalg.ldl import SparseLdl
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ FREE_PIVOT = 1e-10
 
 DENSE_COLUMN = 5.0
 """Times √m entries. Eliminating a column with more, such as that of w, would fill the factor."""
+
+PAIR_BYTES = 100
+"""The peak for each pair of variables that share a matrix block."""
 
 MOST_REFINEMENTS = 4
 
@@ -167,6 +171,8 @@ def _matrix_family(form: "Form", orders: Indices, rows: slice) -> SemidefiniteCo
     starts = starts_of(orders**2)
     blocks = np.searchsorted(starts, entries.row, side="right") - 1
     i, j = np.divmod(entries.row - starts[blocks], orders[blocks])
+    per_block = np.bincount(np.unique(blocks * (len(form.c) + 1) + entries.col) // (len(form.c) + 1))
+    memory.require(PAIR_BYTES * float(per_block @ per_block) / 2, "the Newton matrix of the semidefinite blocks")
     unknowns, lower = np.where(entries.col < len(form.c), entries.col, CONSTANT), i >= j
     blocks, unknowns, i, j = (as_indices(part[lower]) for part in (blocks, unknowns, i, j))
     return SemidefiniteCones(orders, blocks, unknowns, i, j, entries.data[lower], 1, form.poll)

@@ -15,6 +15,9 @@ from ipsolve.methods.classic.newton import centre, exact
 FLAT = 1e-30
 """Stands for the squared norm of an objective that is constant on the plane, for which any large t will do."""
 
+CERTIFYING_DECREMENT = 0.5
+"""Any centring below 1 gives a strictly feasible dual point."""
+
 
 class PathStep:
     """Newton's step for F_t at a point."""
@@ -84,7 +87,7 @@ def nearest_t(form: Form, point: Position) -> float:
     return max(-cost.dot(model.centring) / square, 1 / math.sqrt(square))
 
 
-def centre_near(form: Form, point: Position, kappa: float, t: float | None = None) -> PathStep:
+def centre_near(form: Form, point: Position, t: float | None = None, kappa: float = CERTIFYING_DECREMENT) -> PathStep:
     """One centring, for a method that needs a dual point to start with or has none to end with."""
     return centre(PathStep(form, point, t or nearest_t(form, point)), kappa, exact)[0]
 
@@ -92,7 +95,7 @@ def centre_near(form: Form, point: Position, kappa: float, t: float | None = Non
 def auxiliary_step(form: Form, start: Position) -> PathStep:
     """The start, as the point τ = 1 of the path of τq'x + φ with q = −∇φ(start). That path ends at the centre."""
     model = LocalModel(form, start)
-    return PathStep(form.with_cost(-model.gradient), without_multipliers(start), 1.0, model)
+    return PathStep(form.with_linear_objective(-model.gradient), without_multipliers(start), 1.0, model)
 
 
 def main_step(form: Form, near_centre: Position, model: LocalModel, kappa: float) -> PathStep:

@@ -59,7 +59,7 @@ def _minimise_violations(form: Form, guess: Position, shifts: Sparse, floor: flo
     x = guess.x + LocalModel(form, guess).descent(np.zeros(n), form.d - form.E @ guess.x).dx
     e = form.barrier.interior_point()
     w = np.full(count, form.depth(form.position(x).s, e))
-    relaxed = form.with_cost(np.zeros(n)).with_variables(np.ones(count), None, shifts)
+    relaxed = form.with_linear_objective(np.zeros(n)).with_variables(np.ones(count), None, shifts)
     relaxed = relaxed.with_bounds(np.append(np.full(n, -np.inf), np.full(count, floor)), np.full(n + count, np.inf))
     start = relaxed.position(np.append(x, w))
 

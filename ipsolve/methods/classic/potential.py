@@ -14,9 +14,6 @@ from ipsolve.methods.classic.parameters import Checked, number, switch
 from ipsolve.methods.classic.path import PathStep, centre_near
 from ipsolve.options import Record
 
-START_DECREMENT = 0.5
-"""Any centring below 1 gives a strictly feasible dual point."""
-
 SEARCH_ROUNDS = 2
 """The two lengths interact only through the gap, so alternating between them settles at once."""
 
@@ -30,7 +27,7 @@ class Parameters(Checked):
 def potential(form: Form, start: Position, parameters: Parameters) -> Iterator[Iterate]:
     theta = form.barrier.degree
     weight = theta + (theta if parameters.kappa is None else parameters.kappa * math.sqrt(theta))  # θ + μ
-    pair = centre_near(form, start, START_DECREMENT).pair
+    pair = centre_near(form, start).pair
     while True:
         step = PathStep(form, pair, weight / pair.gap)
         plane = Plane(step, pair, weight)

@@ -9,6 +9,7 @@ from ipsolve.methods.classic.iterate import Iterate, Position
 from ipsolve.methods.classic.newton import centre
 from ipsolve.methods.classic.parameters import Checked, number
 from ipsolve.methods.classic.path import PathStep, auxiliary_step, gap_bound, main_step
+from ipsolve.options import Record
 
 
 @dataclass(frozen=True)
@@ -34,5 +35,5 @@ def short_step(form: Form, start: Position, parameters: Parameters) -> Iterator[
         yield Iterate(step.point, _quantities(1, jumped, step, count), gap_bound(theta, kappa, step.t), step.pair)
 
 
-def _quantities(phase: int, jumped: PathStep, step: PathStep, count: int) -> dict:
+def _quantities(phase: int, jumped: PathStep, step: PathStep, count: int) -> Record:
     return {"phase": phase, "t": step.t, "jump": jumped.decrement, "decrement": step.decrement, "newton_steps": count}

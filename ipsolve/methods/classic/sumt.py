@@ -20,6 +20,7 @@ ADAPTATION = 1.25
 """The power to which μ is raised, or whose root is taken."""
 
 LEAST_MU = 1.5
+"""Keeps t growing however hard the centrings are."""
 
 LARGE_TERMS = 1e6
 """t·gap is θ for a logarithmic barrier, but grows with t for an inverse one. Beyond this, λ² is judged beside it."""

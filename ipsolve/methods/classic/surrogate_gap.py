@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from typing import Protocol, Self, TypeVar
 
 from ipsolve.errors import NumericalTrouble
+from ipsolve.methods.classic.line_search import BOUNDARY_FRACTION
 from ipsolve.methods.classic.newton import Backtracking
 from ipsolve.methods.classic.parameters import Checked, number, switch
 from ipsolve.options import Record
-
-BOUNDARY_FRACTION = 0.99
 
 MOST_STEPS = 1000
 """The method has no bound. When it converges it takes tens of steps."""
