@@ -28,6 +28,9 @@ BOXES = 3
 ON_PLANE = 1e-6
 """Relative to a row's terms. Phase I starts from a projection, which misses by more only if the equalities clash."""
 
+CLEARLY_BOUNDED = 0.01
+"""A decrement far enough below 1 to allow for rounding, and so the most that `tol` can be."""
+
 WIDEST = 1e9
 """Relative to the data. A set that reaches further is taken to be unbounded."""
 
@@ -67,7 +70,7 @@ class _Centring:
         try:
             if np.linalg.matrix_rank(self._moves) < len(self._moves):
                 raise NumericalTrouble("the set holds a line")
-            step, count = centre(PathStep(self.form, inside, 1.0), tol, Backtracking())
+            step, count = centre(PathStep(self.form, inside, 1.0), min(tol, CLEARLY_BOUNDED / 2), Backtracking())
             half_axes = self._half_axes(step.point)
         except NumericalTrouble:
             raise InputError("the feasible set is unbounded, so it has no analytic centre") from None
@@ -106,7 +109,12 @@ class _Centring:
         curvatures, directions = np.linalg.eigh(moves @ bent.T)
         if not np.all(curvatures > (WIDEST * self.lowered.size) ** -2):
             raise NumericalTrouble("the ellipsoid is endless")
-        return self._plane @ directions / np.sqrt(curvatures)
+        axes = self._plane @ directions / np.sqrt(curvatures)
+        # Far out, rounding hides an endless direction from the sparse factors. On an unbounded set λ is never below 1.
+        decrement = np.linalg.norm(self.form.barrier.gradient(point.s) @ (self.form.B @ axes))
+        if decrement > CLEARLY_BOUNDED or np.abs(point.x).max(initial=0) > WIDEST * self.lowered.size:
+            raise NumericalTrouble("the point is no centre")
+        return axes
 
     def _as_read(self, x: Vector) -> Point:
         at = self.form.position(x)

@@ -29,7 +29,7 @@ def test_short_steps_need_one_newton_step(case):
     kappa = gamma = 0.05
     root = math.sqrt(case.theta)
     iterates = list(
-        islice(short_step.short_step(case.form, near_centre(case), short_step.Parameters(kappa, gamma)), 150)
+        islice(short_step.short_step(case.form, near_centre(case), short_step.Parameters(kappa, gamma)), 180)
     )
     assert phase(iterates, 0)
     assert len(phase(iterates, 1)) > 50

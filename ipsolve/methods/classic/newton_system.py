@@ -71,10 +71,13 @@ class NewtonSystems:
     def _rows_after_variables(self, order: Indices) -> Indices:
         """A row's pivot is zero until its variables are eliminated. It waits for all but those in very many rows."""
         (m, n), rows, columns = self._E.shape, self._E.row, self._E.col
-        sparse = np.bincount(columns, minlength=n)[columns] <= DENSE_COLUMN * np.sqrt(m)
-        awaited = sparse | (np.bincount(rows[sparse], minlength=m) == 0)[rows]
+        free = np.bincount(self.form.B.indices, minlength=n)[columns] == 0
+        sparse = ~free & (np.bincount(columns, minlength=n)[columns] <= DENSE_COLUMN * np.sqrt(m))
+        awaited = sparse | (~free & (np.bincount(rows[sparse], minlength=m) == 0)[rows])
         turns = np.argsort(order).astype(np.float64)
         np.maximum.at(turns, n + rows[awaited], turns[columns[awaited]] + 0.5)
+        # A variable that is in no cone has no pivot of its own either. It waits for its rows.
+        np.maximum.at(turns, columns[free], turns[n + rows[free]] + 0.25)
         return as_indices(np.lexsort((np.argsort(order), turns)))
 
     def factored(self, system: "NewtonSystem") -> ProductScaling:
