@@ -116,3 +116,11 @@ def test_public_problems(suites, name):
     result = ipsolve.solve(ipsolve.read(suites / "sdplib" / row["file"]))
     assert result.status == row["status"]
     assert result.objective == (pytest.approx(float(row["objective"]), rel=1e-6) if row["objective"] else None)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+def test_a_block_that_cannot_fit_is_refused_with_the_estimate(presolve):
+    order = 2_000_000
+    problem = ipsolve.Problem([1.0], matrix_inequalities=[{None: unit(order, 1, 0), 0: unit(order, 0, 0)}])
+    result = ipsolve.solve(problem, presolve=presolve)
+    assert result.status == "memory_limit"

@@ -6,7 +6,7 @@ from semidefinite.planted import bisection, cut_of_cycle, cycle, in_shape, max_c
 
 import ipsolve
 from ipsolve.presolve.matrices import matrix_transforms
-from ipsolve.presolve.pipeline import last_problem, rewrites
+from ipsolve.presolve.pipeline import Presolve, last_problem, rewrites
 
 pytestmark = pytest.mark.parametrize("shape", ["inequalities", "variables"])
 
@@ -80,3 +80,17 @@ def test_a_certificate_is_completed(shape):
     problem = in_shape(shape, np.zeros(order - 1), [block])
     assert max(transformed_orders(problem)) < 30
     solved_at_first_attempt(problem, "primal_infeasible" if shape == "inequalities" else "dual_infeasible")
+
+
+def test_an_equation_hidden_as_two_diagonal_entries(shape):
+    """x₀ = 2x₁ as a pair of inequalities or, in the dual, a free variable split in two. Neither has an interior."""
+    block = {
+        None: -2 * unit(4, 0, 1),
+        0: np.diag([1.0, 0.0, 1.0, -1.0]),
+        1: np.diag([0.0, 1.0, -2.0, 2.0]),
+    }
+    problem = in_shape(shape, np.ones(2), [block])
+    whole = last_problem(problem, rewrites(problem))
+    reduced = last_problem(whole, Presolve(whole).transforms)
+    assert np.isinf(reduced.lower).all() and np.array_equal(reduced.row_lower, reduced.row_upper)
+    assert solved_at_first_attempt(problem).objective == pytest.approx(3 / np.sqrt(2), rel=1e-7)

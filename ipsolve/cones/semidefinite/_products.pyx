@@ -8,7 +8,7 @@ cdef void add_symmetric_part(
     int n, const double *G, Py_ssize_t ld, const int *rows, const double *r, const double *inverse,
     const double *weights, double *out, int part, int parts
 ) noexcept nogil:
-    """out = weights · (r, inverse, (G + G')/2), for this part's rows. Row a of G is stored in row rows[a], if given."""
+    """out = weights · (r, inverse, (G + G')/2), for this part's rows. Row a of G lies at rows[a], if given."""
     cdef double of_r = weights[0], of_inverse = weights[1], of_G = weights[2] / 2
     cdef double mirror[TILE * TILE]
     cdef int tiles = (n + TILE - 1) // TILE, down, across, top, left, height, width, a, b

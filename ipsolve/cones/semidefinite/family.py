@@ -23,7 +23,7 @@ from ipsolve.errors import NumericalTrouble
 from ipsolve.linalg import memory
 from ipsolve.linalg.crew import Crew
 
-WORK_ARRAYS = 5  # of the size of s
+WORK_ARRAYS = 16  # of the size of s, the method's iterates and directions included
 # Costs, in operations at the dgemm rate.
 PASS_COST = 50.0  # an entry in a pass over the blocks
 LANCZOS_COST = 300.0  # an entry in the step lengths
@@ -58,9 +58,6 @@ class SemidefiniteCones:
             orders, blocks[varying], unknowns[varying], i[varying], j[varying], values[varying], self.crew
         )
         self.places = self.schur.places[:-1]
-        self.diagonal = np.repeat(self.places, orders) + runs(np.zeros_like(orders), orders) * np.repeat(
-            orders.astype(np.int64) + 1, orders
-        )
         self.careful = False  # whether products are formed in frames
         self.recentres = False  # whether Gondzio's correctors, which are dear, are offered
         self.inverse = np.empty(self.size)
@@ -82,9 +79,11 @@ class SemidefiniteCones:
         return Pattern(*self.schur.pairs(), np.empty(0))
 
     def central_point(self, s: Vector, z: Vector) -> None:
+        orders = self.orders
+        diagonal = np.repeat(self.places, orders) + runs(0 * orders, orders) * np.repeat(orders + np.int64(1), orders)
         for v in (s, z):
             v[:] = 0
-            v[self.diagonal] = 1
+            v[diagonal] = 1
 
     def margin(self, v: Vector) -> float:
         least = np.inf

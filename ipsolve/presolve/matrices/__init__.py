@@ -1,5 +1,6 @@
 """Transforms that make semidefinite blocks smaller, sparser or better posed."""
 
+from ipsolve.linalg import memory
 from ipsolve.presolve.matrices.chordal import decompose
 from ipsolve.presolve.matrices.components import separate
 from ipsolve.presolve.matrices.faces import restrict_to_faces
@@ -8,9 +9,13 @@ from ipsolve.presolve.matrices.zero_rows import equate_zero_rows
 from ipsolve.presolve.transform import Transform
 from ipsolve.problem import Problem
 
+COPIES = 4  # However small the blocks become, Z is put together again whole, and checked.
+
 
 def matrix_transforms(problem: Problem) -> list[Transform]:
     """For a minimisation without quadratic rows. Each transform applies to the result of the one before."""
+    size = sum(float(shape.blocks(problem).flat_starts[-1]) for shape in SHAPES)
+    memory.require(8 * COPIES * size, "the solution's matrices")
     transforms: list[Transform] = []
     if (zero_rows := equate_zero_rows(problem)) is not None:
         transforms.append(zero_rows)
