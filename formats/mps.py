@@ -5,14 +5,13 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from ipsolve.arrays import Mask, Vector, as_indices, runs, starts_of
+from ipsolve.arrays import SYMMETRY_TOLERANCE, Mask, Vector, as_indices, runs, starts_of
 from ipsolve.constraints import ConeKind, Cones
 from ipsolve.formats._mps import MpsScanner
 from ipsolve.formats.algebraic import OBJECTIVE, check_bounds, coefficients
 from ipsolve.formats.entries import grouped, repeats
 from ipsolve.formats.faults import ModelFault, Oddities, decoded, quoted
 from ipsolve.problem import INFINITE_BOUND, Problem
-from ipsolve.validation import SYMMETRY_TOLERANCE
 
 DROPPED = OBJECTIVE - 1
 """The row of a term in a free row that is not the objective."""

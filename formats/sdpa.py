@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from ipsolve.arrays import Indices, Mask, Vector, as_indices, starts_of
+from ipsolve.arrays import SYMMETRY_TOLERANCE, Indices, Mask, Vector, as_indices, starts_of
 from ipsolve.constraints import MatrixBlocks
 from ipsolve.formats._tables import TableScanner
 from ipsolve.formats.entries import repeats, sparse_matrix
@@ -22,7 +22,6 @@ from ipsolve.formats.tables import (
     shortfall,
 )
 from ipsolve.problem import INFINITE_BOUND, Problem
-from ipsolve.validation import SYMMETRY_TOLERANCE
 
 ENTRY = "a matrix, a block, a row, a column and a value"
 

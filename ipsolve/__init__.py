@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Cone": "ipsolve.constraints",
     "InputError": "ipsolve.errors",
+    "OptionError": "ipsolve.errors",
     "Problem": "ipsolve.problem",
     "Result": "ipsolve.result",
     "Status": "ipsolve.status",

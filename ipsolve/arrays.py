@@ -7,6 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
+from ipsolve.errors import InputError
+
+SYMMETRY_TOLERANCE = 1e-10  # Relative: lets through the rounding in a product such as B'B.
+
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -26,12 +30,18 @@ def as_sparse(matrix: Any) -> Sparse:
     """A matrix by columns, with 32-bit sorted indices and no repeated entry. The argument is left as it was."""
     if not (isinstance(matrix, sp.csc_array) and matrix.dtype == np.float64):
         matrix = Sparse(matrix if sp.issparse(matrix) else np.atleast_2d(matrix), dtype=np.float64)
+    if matrix.nnz and not 0 <= matrix.indices.min() <= matrix.indices.max() < matrix.shape[0]:
+        raise InputError(f"a sparse matrix of {matrix.shape[0]} rows has an entry outside them")
     if not matrix.has_canonical_format:
         matrix = matrix.copy()
         matrix.sum_duplicates()
-    if matrix.indices.dtype != np.int32 or matrix.indptr.dtype != np.int32:
-        matrix = Sparse((matrix.data, as_indices(matrix.indices), as_indices(matrix.indptr)), shape=matrix.shape)
-    return matrix
+    count = matrix.nnz
+    data, indices = as_vector(matrix.data[:count]), as_indices(matrix.indices[:count])
+    return trusted_matrix(data, indices, as_indices(matrix.indptr), matrix.shape[0])
+
+
+def is_symmetric(matrix: Any) -> bool:
+    return not matrix.nnz or not abs(matrix - matrix.T).max() > SYMMETRY_TOLERANCE * np.abs(matrix.data).max()
 
 
 _NOTHING = Sparse((1, 1))

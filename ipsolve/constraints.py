@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
-from ipsolve.arrays import Indices, Matrix, Vector, as_indices, as_vector, starts_of
+from ipsolve.arrays import Indices, Matrix, Vector, as_indices, as_vector, is_symmetric, starts_of
 from ipsolve.errors import InputError
 
 CONSTANT = -1
@@ -51,7 +51,7 @@ class Cone:
     `kind` is a name from ConeKind, in any case. `weights` are the exponents of a power cone's leading members.
     """
 
-    kind: str
+    kind: str | ConeKind
     members: ArrayLike
     offsets: ArrayLike = 0.0
     weights: ArrayLike = ()
@@ -86,16 +86,22 @@ class Cones:
 
 
 def _cone_arrays(cone: Cone) -> tuple[ConeKind, Indices, Vector, Vector]:
-    if cone.kind.upper() not in ConeKind.__members__:
+    name = cone.kind.name if isinstance(cone.kind, ConeKind) else str(cone.kind).upper()
+    if name not in ConeKind.__members__:
         raise InputError(f"unknown cone {cone.kind!r}; the kinds are {', '.join(ConeKind.__members__).lower()}")
-    kind, members = ConeKind[cone.kind.upper()], as_indices(cone.members)
+    if np.size(cone.members) and np.asarray(cone.members).dtype.kind not in "iu":
+        raise InputError("a cone's members are the numbers of rows or variables, so they must be integers")
+    kind, members = ConeKind[name], as_indices(cone.members)
     offsets, given = as_vector(cone.offsets), as_vector(cone.weights)
     if len(offsets) not in (1, len(members)):
         raise InputError(f"a cone of {len(members)} members has {len(offsets)} offsets")
     if (kind in POWER_KINDS) != bool(len(given)) or len(given) > len(members) or not np.all(given > 0):
         raise InputError("a power cone, and no other, has a positive weight for each of its leading members")
     weights = np.zeros(len(members))
-    weights[: len(given)] = given / (given.sum() or 1.0)
+    with np.errstate(all="ignore"):
+        weights[: len(given)] = shares = given / given.sum()
+    if not np.all((shares > 0) & (shares < 1 + (len(given) == 1))):
+        raise InputError(f"the weights {given.tolist()} of a power cone are too far apart for double precision")
     return kind, members, offsets + np.zeros(len(members)), weights
 
 
@@ -116,7 +122,7 @@ class QuadraticRows:
         """From {row: Q}, each row gaining x'Qx."""
         parts = []
         for row, matrix in sorted(matrices.items()):
-            square = sp.coo_array(matrix, dtype=np.float64)
+            square = _square(matrix, f"the matrix of quadratic row {row}")
             lower = sp.coo_array(sp.tril(square) + sp.triu(square, 1).T)
             parts.append((np.full(lower.nnz, row), lower.row, lower.col, lower.data))
         if not parts:
@@ -160,12 +166,16 @@ class MatrixBlocks:
         """From one {owner: symmetric matrix} a block; the owner None is CONSTANT."""
         orders, parts = [], []
         for block, matrices in enumerate(blocks):
-            squares = {owner: sp.coo_array(matrix, dtype=np.float64) for owner, matrix in matrices.items()}
-            sides = {side for square in squares.values() for side in square.shape}
+            squares = {owner: _square(matrix, f"each matrix of block {block}") for owner, matrix in matrices.items()}
+            sides = {square.shape[0] for square in squares.values()}
             if len(sides) != 1:
-                raise InputError(f"matrix block {block} needs one or more square matrices, all of one order")
+                raise InputError(f"matrix block {block} needs one or more matrices, all of one order")
             orders.append(sides.pop())
             for owner, square in squares.items():
+                if owner is not None and owner < 0:
+                    raise InputError(f"matrix block {block} has the key {owner}; its constant has the key None")
+                if not is_symmetric(square):
+                    raise InputError(f"matrix {owner} of block {block} is not symmetric; give both triangles")
                 lower = sp.coo_array(sp.tril(square + square.T) / 2)
                 labels = np.full(lower.nnz, block), np.full(lower.nnz, CONSTANT if owner is None else owner)
                 parts.append((*labels, lower.row, lower.col, lower.data))
@@ -173,3 +183,10 @@ class MatrixBlocks:
             return cls()
         numbers, owners, i, j, values = map(np.concatenate, zip(*parts, strict=True))
         return cls(as_indices(orders), as_indices(numbers), as_indices(owners), as_indices(i), as_indices(j), values)
+
+
+def _square(matrix: Any, what: str) -> Any:
+    shape = matrix.shape if sp.issparse(matrix) else np.shape(matrix)
+    if len(shape) != 2 or not shape[0] == shape[1] > 0:
+        raise InputError(f"{what} must be square and not empty, but has the shape {shape}")
+    return sp.coo_array(matrix, dtype=np.float64)

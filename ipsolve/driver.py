@@ -26,6 +26,8 @@ def solve(problem: Problem, **options: Any) -> Result:
     Raises InputError for a problem that is not convex, or has integer variables and no `relax=True`. A limit or
     Ctrl-C raises nothing: the result has that status, and the best point so far.
     """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"solve takes a Problem, not {type(problem).__name__}; ipsolve.read makes one from a file")
     settings = Options(**options)
     method = find_method(settings.method)
     parameters = method.parsed(settings.parameters)
@@ -70,17 +72,16 @@ def _within_limits(run: Run, work: Callable[[], Status]) -> Status:
 def _status(run: Run, attempt: Callable[[Problem], Status]) -> Status:
     """Try the presolved problem, and the whole one if the way back from that loses a verdict."""
     problem = run.problem
+    run.begin("presolve")
     with run.phase("presolve"):
         if problem.P.nnz or problem.quadratic_rows:
             from ipsolve.convexity import require_convex
 
             run.warnings += require_convex(problem)
         if _has_crossed_bounds(problem):
-            return (
-                Status.PRIMAL_INFEASIBLE
-                if run.confirms(Status.PRIMAL_INFEASIBLE, Point.zero(problem))
-                else Status.STALLED
-            )
+            if run.confirms(Status.PRIMAL_INFEASIBLE, Point.zero(problem)):
+                return Status.PRIMAL_INFEASIBLE
+            problem = _uncrossed(problem)
         needed = rewrites(problem)
         whole = last_problem(problem, needed)
         presolve = Presolve(whole) if run.options.presolve else None
@@ -91,7 +92,6 @@ def _status(run: Run, attempt: Callable[[Problem], Status]) -> Status:
             if status is not Status.STALLED:
                 return status
         elif run.confirms(*presolve.verdict):
-            run.begin("presolve")
             return presolve.verdict[0]
     run.use(needed)
     return _decided(run, whole, attempt)
@@ -100,25 +100,23 @@ def _status(run: Run, attempt: Callable[[Problem], Status]) -> Status:
 def _decided(run: Run, problem: Problem, attempt: Callable[[Problem], Status]) -> Status:
     if problem.variable_count or problem.row_count or problem.has_matrices:
         return attempt(problem)
-    run.begin("presolve")
     return Status.OPTIMAL if run.confirms(Status.OPTIMAL, Point.zero(problem)) else Status.STALLED
 
 
 def _has_crossed_bounds(problem: Problem) -> bool:
-    lower, upper = (
-        np.concatenate((problem.lower, problem.row_lower)),
-        np.concatenate((problem.upper, problem.row_upper)),
+    return not ((problem.upper - problem.lower >= 0).all() and (problem.row_upper - problem.row_lower >= 0).all())
+
+
+def _uncrossed(problem: Problem) -> Problem:
+    """Bounds that the checker does not hold against the problem cross only by rounding."""
+    return problem.changed(
+        lower=np.minimum(problem.lower, problem.upper), row_lower=np.minimum(problem.row_lower, problem.row_upper)
     )
-    return not (upper - lower >= 0).all()
 
 
 def _result(run: Run, status: Status) -> Result:
     finding = run.verdicts[status] if status.is_verdict else run.best()
-    if (
-        status is Status.STALLED
-        and finding is not None
-        and finding.error <= max(ALMOST_TOLERANCE, run.options.check_tol)
-    ):
+    if status is Status.STALLED and finding is not None and finding.error <= ALMOST_TOLERANCE:
         status = Status.ALMOST_OPTIMAL
     result = Result(
         problem=run.problem,

@@ -4,6 +4,8 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from numbers import Integral, Real
+from types import NoneType
 
 from ipsolve.errors import OptionError
 
@@ -16,6 +18,15 @@ CHECK_MARGIN = 100.0
 
 ALMOST_TOLERANCE = 1e-4
 """The accuracy at which an unfinished solve is still `almost_optimal`."""
+
+_FLAG = (bool, NoneType)
+_KINDS: dict[str, tuple[tuple[type, ...], str]] = {
+    "tol": ((Real,), "a number"),
+    "time_limit": ((Real, NoneType), "a number of seconds"),
+    "parameters": ((Mapping,), "a dictionary"),
+    **dict.fromkeys(("max_iter", "threads"), ((Integral, NoneType), "a whole number")),
+    **dict.fromkeys(("presolve", "relax", "maximize", "vertex", "explain"), (_FLAG, "True or False")),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +45,9 @@ class Options:
     callback: Callable[[Record], object] | None = None
 
     def __post_init__(self) -> None:
+        for name, (kinds, wanted) in _KINDS.items():
+            if not isinstance(value := getattr(self, name), kinds) and not (kinds is _FLAG and value in (0, 1)):
+                raise OptionError(f"{name} must be {wanted}, not {value!r}")
         if not 0 < self.tol < 1:
             raise OptionError(f"tol must lie between 0 and 1, not {self.tol}")
         if self.max_iter is not None and self.max_iter < 0:

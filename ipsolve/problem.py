@@ -55,7 +55,7 @@ class Problem:
         variable_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
     ) -> None:
-        self.c: Vector = as_vector(c)
+        self.c: Vector = as_vector(c).copy()
         n = len(self.c)
         self.A: Sparse = zero_matrix(0, n) if A is None else as_sparse(A)
         self.P: Sparse = zero_matrix(n, n) if P is None else as_sparse(P)  # both triangles
@@ -72,8 +72,8 @@ class Problem:
         self.matrix_variables: MatrixBlocks = _in_bulk(MatrixBlocks, matrix_variables)  # owned by rows
         self.integer: Mask = _spread("integer", integer, n) != 0
         self.name = name
-        self.given_variable_names = variable_names
-        self.given_row_names = row_names
+        self.given_variable_names = _names(variable_names)
+        self.given_row_names = _names(row_names)
         # A reader fills these in: where the problem came from, its format, and what was odd in it.
         self.source: str | None = None
         self.format: str | None = None
@@ -123,6 +123,10 @@ class Problem:
 
 def _in_bulk(store: Any, parts: Any) -> Any:
     return parts if isinstance(parts, store) else store.of(parts)
+
+
+def _names(names: Sequence[str] | None) -> Sequence[str] | None:
+    return names if names is None or isinstance(names, Sequence) else [str(name) for name in names]
 
 
 def _spread(name: str, values: ArrayLike, size: int) -> Vector:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ipsolve.checker import Assessment, assess, assess_certificate
 from ipsolve.errors import TimeUp
-from ipsolve.options import Options, Record
+from ipsolve.options import ALMOST_TOLERANCE, Options, Record
 from ipsolve.point import Point
 from ipsolve.presolve.transform import Transform
 from ipsolve.problem import Problem
@@ -113,9 +113,12 @@ class Run:
         return finding.error <= allowed
 
     def confirms_best(self) -> bool:
-        """Whether the best point so far is optimal, as far as the checker is concerned."""
-        best = self.best()
-        if best is None or not best.error <= self.options.check_tol:
+        """Whether the best point so far is optimal, as far as the checker is concerned.
+
+        No method vouches for this point, so a loose tolerance does not get its whole margin.
+        """
+        best, options = self.best(), self.options
+        if best is None or not best.error <= min(options.check_tol, max(options.tol, ALMOST_TOLERANCE)):
             return False
         self.verdicts[Status.OPTIMAL] = best
         return True

@@ -4,14 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ipsolve.arrays import Indices
+from ipsolve.arrays import Indices, is_symmetric
 from ipsolve.constraints import CONSTANT, ConeKind, Cones
 from ipsolve.errors import InputError
 
 if TYPE_CHECKING:
     from ipsolve.problem import Problem
-
-SYMMETRY_TOLERANCE = 1e-10  # Relative: lets through the rounding in a product such as B'B.
 
 
 def validate(problem: "Problem") -> None:
@@ -19,9 +17,7 @@ def validate(problem: "Problem") -> None:
     _require(problem.A.shape[1] == n, f"A has {problem.A.shape[1]} columns, but c has {n} entries")
     _require(problem.P.shape == (n, n), f"P has the shape {problem.P.shape}, but c has {n} entries")
     _check_numbers(problem)
-    if problem.P.nnz:
-        skew = abs(problem.P - problem.P.T).max()
-        _require(skew <= SYMMETRY_TOLERANCE * abs(problem.P).max(), "P is not symmetric; give both triangles")
+    _require(is_symmetric(problem.P), "P is not symmetric; give both triangles")
     for what, names, count in (("variable", problem.given_variable_names, n), ("row", problem.given_row_names, m)):
         _require(names is None or len(names) == count, f"{what}_names needs {count} entries")
     if not problem.is_polyhedral:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from ipsolve import Cone, InputError, Problem
 
@@ -27,9 +28,21 @@ def test_matrix_blocks_keep_one_triangle():
         ({"variable_cones": [Cone("exp", [0, 1])]}, "three members"),
         ({"variable_cones": [Cone("soc", [0, 2])]}, "outside 0 to 1"),
         ({"variable_cones": [Cone("power", [0, 1])]}, "weight"),
+        ({"A": sp.csc_array((np.ones(2), [0, 5 * 10**8], [0, 1, 2]), shape=(2, 2))}, "outside"),
+        ({"variable_cones": [Cone("soc", [True, False])]}, "integers"),
+        ({"variable_cones": [Cone("power", [0, 1], weights=[1, 1e-20])]}, "too far apart"),
+        ({"matrix_inequalities": [{None: [[0, 0], [1, 0]], 0: np.eye(2)}]}, "not symmetric"),
+        ({"matrix_inequalities": [{0: np.empty((0, 0))}]}, "not empty"),
+        ({"matrix_inequalities": [{-1: np.eye(2)}]}, "key None"),
         ({"A": np.eye(2), "row_lower": 0, "row_cones": [Cone("soc", [0, 1])]}, "no bound"),
     ],
 )
 def test_arrays_that_do_not_fit_are_refused(parts, complaint):
     with pytest.raises(InputError, match=complaint):
         Problem([1, 2], **parts)
+
+
+def test_strided_entries_and_arrays_of_names_are_taken():
+    problem = Problem([1, 2], sp.csc_array([[1 + 1j, 2]]).real, variable_names=np.array(["a", "b"]))
+    assert problem.A.data.flags.c_contiguous
+    assert problem.variable_names == ["a", "b"]

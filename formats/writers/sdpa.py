@@ -97,7 +97,7 @@ def _cones_to_arrows(draft: Draft) -> None:
     restating.add_matrix_inequalities(draft, arrows)
     draft.change(row_cones=Cones())
     draft.take_rows(np.delete(np.arange(problem.row_count), cones.members))
-    draft.notes.append(f"the second-order cones become {len(cones)} blocks in the shape of an arrow")
+    draft.notes.append("each second-order cone becomes a block in the shape of an arrow")
 
 
 def _block_sizes(problem: Problem) -> Indices:

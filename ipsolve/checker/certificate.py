@@ -22,7 +22,7 @@ import numpy as np
 
 from ipsolve.arrays import Mask, Vector
 from ipsolve.checker.alternatives import Alternative, Space, farkas_system, ray_system
-from ipsolve.checker.membership import SvecLayout, entrywise_cone_misses, has_svec
+from ipsolve.checker.membership import ROUNDING, SvecLayout, entrywise_cone_misses, has_svec
 from ipsolve.checker.reach import Reach
 from ipsolve.checker.solution import require_fit, tangent_points
 from ipsolve.point import Point
@@ -86,7 +86,11 @@ def plain_contradictions(problem: Problem) -> tuple[Mask, Mask]:
 
 
 def _crossed(lower: Vector, upper: Vector) -> Mask:
-    return (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+    return (
+        (lower > upper + ROUNDING * np.abs(np.where(np.isfinite(upper), upper, 0.0)))
+        | (lower == np.inf)
+        | (upper == -np.inf)
+    )
 
 
 def _prices(space: Space, vector: Vector) -> Vector:

@@ -51,6 +51,7 @@ def entrywise_cone_misses(cones: Cones, values: Vector, sizes: Vector) -> Vector
             np.sqrt(sizes[svec.row_diagonals]) * np.sqrt(sizes[svec.column_diagonals]),
             values[svec.places],
         )
+        entries[np.abs(entries) <= ROUNDING * sizes[svec.places]] = 0.0  # what is left of terms that cancel
         # No entry of a balanced semidefinite matrix exceeds √2 here, so clipping at 4 keeps a violation plain.
         balanced[svec.places] = entries / np.maximum(scales, np.abs(entries) / 4 + np.finfo(float).tiny)
         misses[svec.numbers] = negative_parts(svec.blocks, svec.unpack(balanced))[0]

@@ -26,7 +26,7 @@ def rewrites(problem: Problem) -> list[Transform]:
 
 
 class Presolve:
-    """What only makes a problem smaller or easier. It may come upon a certificate, for the problem after `transforms`."""
+    """What only makes a problem easier. It may come upon a certificate, for the problem after `transforms`."""
 
     def __init__(self, problem: Problem) -> None:
         self.transforms: list[Transform] = []

@@ -9,6 +9,7 @@ from ipsolve._buffers cimport data, dot
 from ipsolve.status import Status
 
 cdef double ROUNDING = 1e-15  # A matrix residual this small is set to zero, which saves the products with it.
+cdef double LARGEST_EXCUSE = 1e3  # how much larger than its varying part the objective may count
 
 
 cdef struct Side:
@@ -58,8 +59,11 @@ cdef class Residuals:
         self.dual_objective = -self.sides[1].data_term - half_quadratic
         self.primal, self.dual = self.sides[1].miss, self.sides[0].miss
 
+        # Neither a large constant nor tiny costs may excuse a gap that is large beside the rest of the objective.
+        cdef double scale = form.objective_scale, whole = fabs(form.objective(self.primal_objective)) / scale
+        self.objective_size = min(1 / scale + whole, max(fabs(self.primal_objective), 1.0) * LARGEST_EXCUSE)
+
         # Small residuals times a large point can still move the objective, so their effect counts as gap.
-        self.objective_size = (1 + fabs(form.objective(self.primal_objective))) / form.objective_scale
         cdef double effect = fabs(self.sides[0].effect) + fabs(self.sides[1].effect)
         cdef double difference = fabs(self.primal_objective - self.dual_objective)
         self.gap = max(difference, effect, self.complementarity) / self.objective_size

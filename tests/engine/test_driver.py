@@ -85,6 +85,8 @@ def test_the_sense_can_be_overridden():
     ("options", "complaint"),
     [
         ({"tol": 0}, "tol"),
+        ({"tol": "1e-6"}, "tol must be a number"),
+        ({"maximize": "no"}, "True or False"),
         ({"threads": 0}, "threads"),
         ({"method": "simplex"}, "no method 'simplex'"),
         ({"parameters": {"speed": 1}}, "it has correctors"),

@@ -115,3 +115,22 @@ def test_duals_are_rates_of_change_in_either_sense():
     assert least.duals == pytest.approx([1 / 3, 1 / 3], abs=1e-7)
     assert most.duals == pytest.approx([-1 / 3, -1 / 3], abs=1e-7)
     assert most.log[-1]["primal_objective"] == pytest.approx(-5)
+
+
+@pytest.mark.parametrize(("constant", "cost"), [(1e9, 1), (0, 1e-12)])
+def test_neither_a_constant_nor_tiny_costs_excuse_a_poor_point(constant, cost):
+    rows = [[1, 1, 1], [1, -1, 2]]
+    problem = Problem(cost * np.array([1, 2, 3]), rows, [1, -np.inf], [np.inf, 0.5], 0, constant=constant)
+    assert ipsolve.solve(problem, presolve=False).x == pytest.approx([0.75, 0.25, 0], abs=1e-4)
+
+
+def test_bounds_that_cross_by_rounding_are_no_contradiction():
+    assert ipsolve.solve(Problem([1], lower=0.1 + 0.2, upper=0.3)).objective == pytest.approx(0.3)
+    assert ipsolve.solve(Problem([1], lower=0.3001, upper=0.3)).status is Status.PRIMAL_INFEASIBLE
+
+
+def test_a_ray_may_leave_a_constant_diagonal_entry_alone():
+    """[[t, x − 3y], [x − 3y, 1]] stays semidefinite as x = 3y grows, but for rounding off the diagonal."""
+    swap = np.array([[0, 1.0], [1, 0]])
+    block = {None: np.diag([0, 1]), 0: np.diag([1, 0]), 1: 0.1 * swap, 2: -0.3 * swap}
+    assert ipsolve.solve(Problem([1, -1, -0.7], matrix_inequalities=[block])).status is Status.DUAL_INFEASIBLE
