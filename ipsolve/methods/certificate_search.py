@@ -1,4 +1,4 @@
-"""A last try for a certificate that the iterates approached and did not reach.
+"""A last try for a certificate, after the methods have stalled.
 
 An iterate becomes a certificate by outgrowing the data that a certificate does not depend on, and rounding can stop
 it first. The problems here leave that data out, so that nothing needs to grow.
@@ -15,6 +15,7 @@ from ipsolve.kkt.choice import kkt_solver
 from ipsolve.methods.homogeneous import HomogeneousMethod
 from ipsolve.methods.progress import FIRST_RAY_OFFER, Progress
 from ipsolve.methods.rules import rules_for
+from ipsolve.options import ALMOST_TOLERANCE
 from ipsolve.problem import Problem
 from ipsolve.run import Run
 from ipsolve.standard_form import Iterate, lower
@@ -24,8 +25,18 @@ from ipsolve.status import Status
 MOST_ITERATIONS = 60  # The problem of the steepest ray is well posed, and takes a third of this.
 
 
-def search(claim: Status, problem: Problem, run: Run) -> Status:
-    run.best()  # settles the best point of the problem itself, before points of another are offered
+def search(suspected_claim: Status | None, problem: Problem, run: Run) -> Status:
+    """Look for the suspected certificate first. Near a solution, look for no other."""
+    best, claims = run.best(), [] if suspected_claim is None else [suspected_claim]
+    if best is None or best.error > ALMOST_TOLERANCE:
+        claims += [claim for claim in (Status.PRIMAL_INFEASIBLE, Status.DUAL_INFEASIBLE) if claim not in claims]
+    for claim in claims:
+        if (status := _search_for(claim, problem, run)) is not Status.STALLED:
+            return status
+    return Status.STALLED
+
+
+def _search_for(claim: Status, problem: Problem, run: Run) -> Status:
     is_ray = claim is Status.DUAL_INFEASIBLE
     auxiliary = steepest_ray_problem(problem) if is_ray else feasibility_problem(problem)
     own = lower(auxiliary, run.options.thread_count, run.poll)

@@ -31,11 +31,11 @@ class Parameters:
 
 def _solve(methods: tuple[type[PathFollower], ...], problem: Problem, run: Run, parameters: Parameters) -> Status:
     status, suspected_claim = _in_turn(methods, problem, run, parameters)
-    if status is Status.STALLED and suspected_claim is not None and HomogeneousMethod in methods:
-        from ipsolve.methods.certificate_search import search
+    if status is not Status.STALLED or HomogeneousMethod not in methods:
+        return status
+    from ipsolve.methods.certificate_search import search
 
-        return search(suspected_claim, problem, run)
-    return status
+    return search(suspected_claim, problem, run)
 
 
 def _in_turn(
