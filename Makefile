@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := IPSOLVE_NO_KERNELS=1 $(BIN)/pip install -q --no-build-isolation -e
 KERNELS := $(shell find ipsolve formats -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 
 .PHONY: run test lint build bench fuzz clean
@@ -29,17 +30,18 @@ fuzz: .venv/dev.stamp
 build: .venv/build.stamp
 	@$(BIN)/python -m compileall -q ipsolve formats
 
-.venv/tools.stamp:
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q --upgrade "setuptools>=77" "Cython>=3.1" "scipy>=1.13"
+.venv/install.stamp: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/pip install -q "setuptools>=77" "Cython>=3.1" "scipy>=1.13"
+	$(INSTALL) .
 	touch $@
 
-.venv/build.stamp: .venv/tools.stamp pyproject.toml setup.py $(KERNELS)
-	$(BIN)/pip install -q --no-build-isolation -e .
+.venv/dev.stamp: .venv/install.stamp
+	$(INSTALL) ".[dev]"
 	touch $@
 
-.venv/dev.stamp: pyproject.toml | .venv/build.stamp
-	$(BIN)/pip install -q --no-build-isolation -e ".[dev]"
+.venv/build.stamp: setup.py $(KERNELS) | .venv/install.stamp
+	$(BIN)/python setup.py -q build_ext --inplace
 	touch $@
 
 clean:

@@ -1,6 +1,7 @@
 """Compile every Cython kernel. The rest of the packaging is in pyproject.toml.
 
-IPSOLVE_CHECKED=1 builds the kernels with bounds checks.
+IPSOLVE_CHECKED=1 builds the kernels with bounds checks. IPSOLVE_NO_KERNELS=1 leaves them out: pip would compile them
+all at each editable install, so the Makefile builds them itself, and only those that changed.
 """
 
 import os
@@ -32,30 +33,34 @@ def kernel(source: Path) -> Extension:
     )
 
 
-if __name__ == "__main__":  # Cython's worker processes may import this file again.
+def compiled_modules() -> list[Extension]:
     GENERATED.mkdir(parents=True, exist_ok=True)
     sources = sorted(source for root in ("ipsolve", "formats") for source in Path(root).rglob("*.pyx"))
     runtime = Extension(RUNTIME, [(GENERATED / "_cython_runtime.c").as_posix()], extra_compile_args=FLAGS)
+    return cythonize(
+        [runtime, *map(kernel, sources)],
+        build_dir=str(GENERATED),
+        nthreads=os.cpu_count(),
+        shared_utility_qualified_name=RUNTIME,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+            "binding": False,
+        },
+    )
+
+
+if __name__ == "__main__":  # Cython's worker processes may import this file again.
     setup(
         packages=[
             *find_packages(include=["ipsolve", "ipsolve.*"]),
             "ipsolve.formats",
             *(f"ipsolve.formats.{name}" for name in find_packages("formats")),
         ],
-        ext_modules=cythonize(
-            [runtime, *map(kernel, sources)],
-            build_dir=str(GENERATED),
-            nthreads=os.cpu_count(),
-            shared_utility_qualified_name=RUNTIME,
-            compiler_directives={
-                "language_level": 3,
-                "boundscheck": CHECKED,
-                "initializedcheck": CHECKED,
-                "wraparound": False,
-                "cdivision": True,
-                "auto_pickle": False,
-                "binding": False,
-            },
-        ),
+        ext_modules=[] if os.environ.get("IPSOLVE_NO_KERNELS") == "1" else compiled_modules(),
         options={"build_ext": {"parallel": os.cpu_count()}},
     )
