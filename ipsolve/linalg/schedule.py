@@ -9,7 +9,7 @@ import numpy as np
 from ipsolve.arrays import Indices, as_indices
 from ipsolve.linalg._layout import Layout
 from ipsolve.linalg._numeric import Factor, Worker
-from ipsolve.linalg.crew import Crew
+from ipsolve.linalg.crew import WORTH_SHARING, Crew
 from ipsolve.linalg.ordering import keep_going
 from ipsolve.linalg.threads import blas_threads
 
@@ -26,10 +26,10 @@ class Schedule:
             self._tasks = as_indices([0, layout.panel_count]), np.arange(layout.panel_count, dtype=np.int32)
 
     def compute_panels(self) -> None:
-        if len(self._workers) == 1:
+        if self._work < WORTH_SHARING:
             self._workers[0].run(*self._tasks, self._crew.poll)
             return
-        with blas_threads(1):
+        with blas_threads(1):  # Even for one worker: BLAS's own threads would change the rounding.
             self._crew.share(self._take_tasks, self._work)
 
     def _take_tasks(self, part: int, _parts: int) -> None:
