@@ -108,7 +108,7 @@ def _seconds(command: Sequence[str]) -> float:
 def _output_of(module: str) -> str:
     command = sys.executable, "-m", f"benchmarks.{module}"
     text = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout.rstrip()
-    return text if re.search(r"^\|", text, re.MULTILINE) else f"```\n{text}\n```"
+    return text[text.index("| ") :]  # HiGHS prints a banner before it can be told not to.
 
 
 MEASUREMENTS: dict[str, tuple[str, Callable[[], str]]] = {

@@ -16,6 +16,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import ipsolve
+from benchmarks.markdown import table
 
 ENTRIES_IN_A_COLUMN = 8
 # The columns that make about a megabyte in each format.
@@ -67,14 +68,14 @@ def read_with_highs(path: str) -> None:
 
 
 def compare_speed(folder: Path) -> None:
-    print("| Format | MB | ipsolve MB/s | HiGHS MB/s | Ratio |\n|---|---|---|---|---|")
-    peer_rates = {}
+    peer_rates, rows = {}, []
     for extension in COLUMNS_IN_A_MEGABYTE:
         path = sample(folder, extension, 13)
         if extension in ("mps", "lp"):
             peer_rates[extension] = rate(read_with_highs, path)
         ours, theirs = rate(ipsolve.read, path), peer_rates.get(extension, max(peer_rates.values()))
-        print(f"| {extension} | {path.stat().st_size / 1e6:.0f} | {ours:.0f} | {theirs:.0f} | {ours / theirs:.1f} |")
+        rows.append((extension, *map(round, (path.stat().st_size / 1e6, ours, theirs)), f"{ours / theirs:.1f}"))
+    print(table(("Format", "MB", "ipsolve MB/s", "HiGHS MB/s", "Ratio"), rows))
     print("\nHiGHS reads neither SDPA nor CBF; those rows are held against the faster of its two readers.")
 
 
