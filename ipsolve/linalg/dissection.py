@@ -18,6 +18,9 @@ SECONDS_PER_NODE = 20e-6
 SECONDS_TO_IMPORT = 0.03
 LONGEST_UNINTERRUPTED = 1.5
 POLL_INTERVAL = 0.1
+# Nodes with this many times the mean degree end up in the first separator anyway. Where they hold this share of the
+# edges, METIS is spared them, and so most of its memory.
+HUB_DEGREE, HUB_SHARE = 5, 1 / 3
 
 Indices = NDArray[np.int32]
 
@@ -28,6 +31,19 @@ def predicted_seconds(starts: Indices, neighbours: Indices) -> float:
 
 def nested_dissection(starts: Indices, neighbours: Indices, poll: Callable[[], object]) -> Indices:
     """The order of elimination of a graph. It is the same in whichever process it is found."""
+    degrees = np.diff(starts)
+    is_plain = degrees <= HUB_DEGREE * len(neighbours) / max(len(degrees), 1)
+    stays = np.repeat(is_plain, degrees) & is_plain[neighbours]
+    if np.count_nonzero(stays) >= (1 - HUB_SHARE) * len(stays) or not stays.any():
+        return _interruptible_order(starts, neighbours, poll)
+    plain, hubs = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
+    starts = np.searchsorted(np.flatnonzero(stays), starts[np.append(plain, -1)]).astype(np.int32)
+    neighbours = (np.cumsum(is_plain, dtype=np.int32) - 1)[neighbours[stays]]
+    first, last = _interruptible_order(starts, neighbours, poll), np.argsort(degrees[hubs], kind="stable")
+    return np.concatenate((plain[first], hubs[last]), dtype=np.int32)
+
+
+def _interruptible_order(starts: Indices, neighbours: Indices, poll: Callable[[], object]) -> Indices:
     if predicted_seconds(starts, neighbours) > LONGEST_UNINTERRUPTED and sys.executable:
         order = _order_in_another_process(starts, neighbours, poll)
         if len(order) == len(starts) - 1:  # An embedded interpreter may have no Python to start.

@@ -1,5 +1,6 @@
 """Refusing an allocation that will not fit, before the system kills the process for it."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Iterator
@@ -13,8 +14,17 @@ ALWAYS_AVAILABLE = 32 * 2**20
 
 def require(size: float, what: str) -> None:
     """Raise TooLarge unless `size` more bytes fit. `what` is the subject of the message, such as "the factor"."""
-    if size > ALWAYS_AVAILABLE and size > (room := available()):
+    if size <= ALWAYS_AVAILABLE:
+        return
+    _hand_back_freed_memory()
+    if size > (room := available()):
         raise TooLarge(f"{what} needs about {_in_words(size)} of memory, and {_in_words(room)} is available")
+
+
+def _hand_back_freed_memory() -> None:
+    """The GNU C library keeps small blocks that were freed, and cannot use them for a large one."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)
 
 
 def available() -> float:

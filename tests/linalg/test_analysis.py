@@ -118,6 +118,16 @@ def test_dissection_beats_minimum_degree_on_a_cube():
     assert fill_of(graph, dissection.nested_dissection(*graph, keep_going)) < fill_of(graph, minimum_degree(*pattern))
 
 
+def test_dissection_leaves_hubs_to_the_end():
+    size, hubs = 300, [7, 150, 299]
+    path = np.setdiff1d(np.arange(size), hubs)
+    graph = graph_of(size, [*path[1:], *np.repeat(hubs, len(path))], [*path[:-1], *np.tile(path, len(hubs))])
+    order = dissection.nested_dissection(*graph, keep_going)
+    assert sorted(order) == list(range(size))
+    assert sorted(order[-3:]) == hubs
+    assert fill_of(graph, order) <= size * (1 + 2 + len(hubs))  # A node of a path keeps two neighbours on it.
+
+
 def test_dissection_in_another_process(monkeypatch):
     def time_up():
         raise TimeUp
