@@ -35,7 +35,7 @@ def balance_products(primal_members, dual_members, identity, Py_ssize_t bound_co
 
 def fit_to_slacks(form, point):
     """Move each unknown that has a single slack onto it. The path is the same, but such a bound is never violated."""
-    cdef const int[::1] picked = form.B.picked, listed = form.B.unknowns
+    cdef const int[::1] picked = form.B.picked, listed = form.B.listed
     cdef Py_ssize_t count = picked.shape[0], k
     cdef int[::1] uses = np.zeros(form.size, np.int32)
     cdef double *u = data(point.u, form.size)

@@ -35,7 +35,7 @@ class Progress:
         self.idle = self.since_halving = 0  # iterations since any measure gained, and since the error was halved
         self.halved_error = inf
         self.bests = [inf] * 4
-        self.ray: Ray | None = None  # the best so far
+        self.ray: Ray | None = None  # the best so far, if any is worth its memory
         self.next_offer = FIRST_RAY_OFFER
 
     @property
@@ -50,7 +50,7 @@ class Progress:
                 return Status.OPTIMAL
             self.rejections += 1
         ray_error, claim = residuals.best_ray()
-        if ray_error < (inf if self.ray is None else self.ray.error):
+        if ray_error < (1.0 if self.ray is None else self.ray.error):
             self.ray = Ray(ray_error, claim, point)
         if ray_error < self.next_offer:
             if run.confirms(claim, self.form.restore(point)):
@@ -65,11 +65,7 @@ class Progress:
         """The method can do no more, but its best point or ray may still be good enough for the checker."""
         if self.run.confirms_best():
             return Status.OPTIMAL
-        if (
-            (ray := self.ray) is not None
-            and ray.error < 1
-            and self.run.confirms(ray.claim, self.form.restore(ray.point))
-        ):
+        if (ray := self.ray) is not None and self.run.confirms(ray.claim, self.form.restore(ray.point)):
             return ray.claim
         return Status.STALLED
 

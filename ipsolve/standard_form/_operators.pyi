@@ -2,6 +2,7 @@ from numpy import intp
 from numpy.typing import NDArray
 
 from ipsolve.arrays import Indices, Vector
+from ipsolve.standard_form._block_map import BlockMap
 
 class Columns:
     indptr: Indices
@@ -22,6 +23,7 @@ class ConeMap:
     slots: NDArray[intp]
     unknowns: Indices
     values: Vector
+    listed: Indices
     def __init__(
         self,
         shape: tuple[int, int],
@@ -30,6 +32,7 @@ class ConeMap:
         slots: NDArray[intp],
         unknowns: Indices,
         values: Vector,
+        matrices: list[BlockMap],
     ) -> None: ...
     def product(self, u: Vector, factor: float, offset: Vector) -> Vector: ...
     def adjoint(self, sign: float, z: Vector, factor: float, offset: Vector) -> Vector: ...

@@ -1,6 +1,6 @@
 """The two linear maps of the standard form."""
 
-from numpy import empty
+from numpy import concatenate, empty
 
 from libc.math cimport fabs
 
@@ -85,16 +85,20 @@ cdef class SaddleMatrix:
 
 
 cdef class ConeMap:
-    """B. Its first rows each pick one unknown, with a sign; the others are a list of entries."""
+    """B. Its first rows each pick one unknown, with a sign; the next are a list of entries; the last are BlockMaps."""
 
     cdef readonly object picked, signs, slots, unknowns, values
+    cdef readonly object listed  # the unknowns of all rows but the first kind
+    cdef list matrices
     cdef const int[::1] _picked, _unknowns
     cdef const Py_ssize_t[::1] _slots
     cdef const double[::1] _signs, _values
     cdef Py_ssize_t height, width
 
-    def __init__(self, shape, picked, signs, slots, unknowns, values):
+    def __init__(self, shape, picked, signs, slots, unknowns, values, matrices):
         self.height, self.width = shape
+        self.matrices = matrices
+        self.listed = concatenate([unknowns, *[part.unknowns for part in matrices]]) if matrices else unknowns
         self.picked, self.signs, self.slots, self.unknowns, self.values = picked, signs, slots, unknowns, values
         self._picked, self._signs, self._slots, self._unknowns, self._values = picked, signs, slots, unknowns, values
 
@@ -113,6 +117,8 @@ cdef class ConeMap:
             out[k] = factor * offset[k]
         for k in range(self._slots.shape[0]):
             out[self._slots[k]] += self._values[k] * u[self._unknowns[k]]
+        for part in self.matrices:
+            part.add_product(unknowns, result)
         return result
 
     def adjoint(self, double sign, multipliers, double factor, offsets):
@@ -130,12 +136,16 @@ cdef class ConeMap:
             out[picked[k]] += sign * signs[k] * z[k]
         for k in range(self._slots.shape[0]):
             out[self._unknowns[k]] += sign * self._values[k] * z[self._slots[k]]
+        for part in self.matrices:
+            part.add_adjoint(sign, multipliers, result)
         return result
 
     def add_matrix_sizes(self, multipliers, total_sizes):
-        """total_sizes += |B|'|multipliers|, over the listed entries."""
+        """total_sizes += |B|'|multipliers|, but for the picked unknowns."""
         cdef double *z = data(multipliers, self.height)
         cdef double *sizes = data(total_sizes, self.width)
         cdef Py_ssize_t k
         for k in range(self._slots.shape[0]):
             sizes[self._unknowns[k]] += fabs(self._values[k] * z[self._slots[k]])
+        for part in self.matrices:
+            part.add_sizes(multipliers, total_sizes)

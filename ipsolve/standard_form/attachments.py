@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ipsolve.cones.nonnegative import NonnegativeCones
 from ipsolve.cones.nonsymmetric import NonsymmetricCones
 from ipsolve.cones.second_order import SecondOrderCones
 from ipsolve.constraints import CONSTANT, ConeKind, Cones, MatrixBlocks
+from ipsolve.standard_form._block_map import BlockMap
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,10 @@ class Attachment:
     side: Side
     h: Vector
     units: Vector = field(default_factory=lambda: np.empty(0))  # of s; none for matrices
-    # B either picks one unknown for each slot, with a sign, or is a list of (slot, unknown, value).
+    # B picks one unknown for each slot, with a sign; or is a list of (slot, unknown, value); or is made of matrices.
     picks: tuple[Indices, Vector] | None = None
     entries: tuple[np.ndarray, Indices, Vector] | None = None
+    matrices: Callable[[int], BlockMap] | None = None  # given their first slot
     # For a problem's own cones: their places in Cones.members, and their multipliers in those terms.
     places: Indices | None = None
     pull_back: Callable[[Vector], Vector] = np.asarray
@@ -82,19 +85,13 @@ def attach_matrices(side: Side, blocks: MatrixBlocks, threads: int, poll: Callab
     """D + Σ x_j H_j on x, or C − Σ y_i F_i on y."""
     from ipsolve.cones.semidefinite import SemidefiniteCones
 
-    starts, orders = blocks.flat_starts[blocks.blocks], blocks.orders[blocks.blocks].astype(np.intp)
-    below, above = starts + blocks.i * orders + blocks.j, starts + blocks.j * orders + blocks.i
-    owned = blocks.owners != CONSTANT
+    constant = blocks.owners == CONSTANT
+    numbers, i, j = blocks.blocks[constant], blocks.i[constant], blocks.j[constant]
+    starts, orders = blocks.flat_starts[numbers], blocks.orders[numbers].astype(np.intp)
     h = np.zeros(blocks.flat_starts[-1])
-    h[below[~owned]] = h[above[~owned]] = blocks.values[~owned] / side.scale
-    unknowns = as_indices(np.where(owned, blocks.owners + side.first, CONSTANT))
-    values = blocks.values.copy()
-    values[owned] *= side.factors[blocks.owners[owned]] * (1.0 if side.on_x else -1.0)
+    h[starts + i * orders + j] = h[starts + j * orders + i] = blocks.values[constant] / side.scale
+    factors = side.factors if side.on_x else -side.factors
+    unknowns = np.where(constant, blocks.owners, blocks.owners + side.first)
+    values = np.append(factors, 1.0)[blocks.owners] * blocks.values
     family = SemidefiniteCones(blocks.orders, blocks.blocks, unknowns, blocks.i, blocks.j, values, threads, poll)
-    mirrored = owned & (blocks.i != blocks.j)
-    entries = (
-        np.concatenate((below[owned], above[mirrored])),
-        np.concatenate((unknowns[owned], unknowns[mirrored])),
-        np.concatenate((values[owned], values[mirrored])),
-    )
-    return Attachment(family, side, h, entries=entries)
+    return Attachment(family, side, h, matrices=partial(BlockMap, blocks, factors, side.first))

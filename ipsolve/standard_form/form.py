@@ -67,7 +67,7 @@ class StandardForm:
     def weak(self) -> Mask:
         """What has nothing on the Newton matrix's diagonal: free linear variables, and the equations' multipliers."""
         weak = np.ones(self.size, bool)
-        weak[self.B.picked] = weak[self.B.unknowns] = weak[self.M.P.indices] = False
+        weak[self.B.picked] = weak[self.B.listed] = weak[self.M.P.indices] = False
         return weak
 
     @cached_property

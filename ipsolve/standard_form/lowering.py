@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ipsolve.arrays import Sparse, Vector
+from ipsolve.arrays import Indices, Sparse, Vector
 from ipsolve.cones.product import Part, ProductCone, Steps
 from ipsolve.constraints import ConeKind
 from ipsolve.point import Point
@@ -18,6 +19,14 @@ from ipsolve.standard_form.equilibration import equilibrate
 from ipsolve.standard_form.form import Iterate, StandardForm
 
 LAST_SECOND_ORDER = int(ConeKind.ROTATED)  # The basic kinds after it are the nonsymmetric ones.
+
+
+class _WayBack(NamedTuple):
+    """All that is kept of an Attachment."""
+
+    units: Vector
+    places: Indices | None
+    pull_back: Callable[[Vector], Vector]
 
 
 def lower(
@@ -36,8 +45,10 @@ def lower(
     cone = _product(attached)
     equation_units = np.concatenate((x.factors / y.scale, y.factors / x.scale))
 
+    ways_back = [_WayBack(part.units, part.places, part.pull_back) for part in attached]
+
     def restore(iterate: Iterate) -> Point:
-        point = _unscaled(problem, x, y, list(zip(attached, cone.parts, strict=True)), iterate)
+        point = _unscaled(problem, x, y, list(zip(ways_back, cone.parts, strict=True)), iterate)
         return point if problem is given else slacks.without_additions(given, point)
 
     return StandardForm(
@@ -121,14 +132,18 @@ def _product(attached: list[Attachment]) -> ProductCone:
 def _cone_map(attached: list[Attachment], cone: ProductCone, width: int) -> ConeMap:
     picks = [(np.empty(0, np.int32), np.empty(0)), *(part.picks for part in attached if part.picks)]
     entries = [(np.empty(0, np.intp), np.empty(0, np.int32), np.empty(0))]
+    matrices = []
     for part, place in zip(attached, cone.parts, strict=True):
+        if part.matrices:
+            matrices.append(part.matrices(place.slots.start))
         if part.entries:
             entries.append((part.entries[0] + place.slots.start, *part.entries[1:]))
     arrays = [np.concatenate(pieces) for parts in (picks, entries) for pieces in zip(*parts, strict=True)]
-    return ConeMap((cone.size, width), *arrays)
+    picked, signs, slots, unknowns, values = arrays
+    return ConeMap((cone.size, width), picked, signs, slots, unknowns, values, matrices)
 
 
-def _unscaled(problem: Problem, x: Side, y: Side, parts: list[tuple[Attachment, Part]], iterate: Iterate) -> Point:
+def _unscaled(problem: Problem, x: Side, y: Side, parts: list[tuple[_WayBack, Part]], iterate: Iterate) -> Point:
     point = Point(
         x.scale * x.factors * iterate.u[: y.first],
         y.scale * y.factors * iterate.u[y.first :],

@@ -5,7 +5,7 @@ import numpy as np
 from ipsolve.arrays import Indices, as_indices, runs, starts_of
 from ipsolve.constraints import CONSTANT, MatrixBlocks
 from ipsolve.point import Point
-from ipsolve.presolve.matrices._graphs import least_connected
+from ipsolve.presolve.matrices._graphs import least_connected, place_pieces
 from ipsolve.presolve.matrices.shapes import Shape, entries_of
 from ipsolve.problem import Problem
 from ipsolve.status import Status
@@ -57,6 +57,5 @@ class Separation:
         )
         z = np.zeros(blocks.flat_starts[-1])
         z[(row_starts + columns)[self._alone]] = scalars[kept:]
-        lengths, piece_firsts = np.repeat(orders, orders), np.repeat(starts_of(orders)[:-1], orders)
-        z[np.repeat(row_starts[self._joined], lengths) + columns[self._joined][runs(piece_firsts, lengths)]] = pieces
+        place_pieces(orders, row_starts[self._joined], columns[self._joined], pieces, z)
         return self._shape.with_parts(point, u, z, scalars[:kept])
