@@ -33,6 +33,25 @@ def test_hidden_blocks_and_diagonal_are_split_off(shape):
     assert solved_at_first_attempt(problem).objective == pytest.approx(cut_of_cycle(5) + cut_of_cycle(7), rel=1e-7)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_dense_matrix_of_rank_one_is_thinned_out(shape, sign):
+    """The cut of a matching with a'Za = share · order²: each pair of unit vectors encloses the same angle."""
+    order, share = 500, 0.25
+    c, (block,) = max_cut(order, np.arange(order).reshape(-1, 2))
+    a = np.repeat(np.random.default_rng(0).choice([-1.0, 1.0], order // 2), 2)
+    problem = in_shape(shape, np.append(c, sign * share * order**2), [block | {order: sign * np.outer(a, a)}])
+    thinned = last_problem(problem, matrix_transforms(last_problem(problem, rewrites(problem))))
+    assert len(thinned.matrix_inequalities.values) + len(thinned.matrix_variables.values) < 20 * order
+    assert solved_at_first_attempt(problem).objective == pytest.approx((1 - share) * order / 2, rel=1e-7)
+
+
+def test_a_dense_matrix_of_full_rank_is_left_alone(shape):
+    c, (block,), _ = bisection(500)
+    c[500], block[500] = 1000.0, block[500] + np.eye(500)
+    problem = in_shape(shape, c, [block])
+    assert not matrix_transforms(last_problem(problem, rewrites(problem)))
+
+
 def test_bisection_is_restricted_to_its_face(shape):
     c, blocks, value = bisection(20)
     problem = in_shape(shape, c, blocks)

@@ -4,6 +4,7 @@ from ipsolve.linalg import memory
 from ipsolve.presolve.matrices.chordal import decompose
 from ipsolve.presolve.matrices.components import separate
 from ipsolve.presolve.matrices.faces import restrict_to_faces
+from ipsolve.presolve.matrices.rank_one import thin_out
 from ipsolve.presolve.matrices.shapes import SHAPES
 from ipsolve.presolve.matrices.zero_rows import equate_zero_rows
 from ipsolve.presolve.transform import Transform
@@ -21,7 +22,7 @@ def matrix_transforms(problem: Problem) -> list[Transform]:
         transforms.append(zero_rows)
         problem = zero_rows.problem
     for shape in SHAPES:
-        for attempt in (restrict_to_faces, separate, decompose):
+        for attempt in (restrict_to_faces, separate, thin_out, decompose):
             if shape.blocks(problem) and (transform := attempt(problem, shape)) is not None:
                 transforms.append(transform)
                 problem = transform.problem

@@ -32,7 +32,7 @@ def restrict_to_faces(problem: Problem, shape: Shape) -> "FaceRestriction | None
     faces = {}
     for number in np.unique(numbers[values != 0]).tolist():
         own = (numbers == number) & (values != 0)
-        factor = _gram_factor(i[own], j[own], values[own])
+        factor = gram_factor(i[own], j[own], values[own])
         if factor is None:
             return None
         faces[number] = Face.of(int(blocks.orders[number]), *factor)
@@ -57,12 +57,12 @@ def _semidefinite_signs(blocks: MatrixBlocks, costless: np.ndarray) -> Vector:
     offsets = np.concatenate(([0], np.cumsum(blocks.orders)))[numbers]
     for owner in np.flatnonzero(signs * beside).tolist():
         own = owners == owner
-        if _gram_factor((offsets + i)[own], (offsets + j)[own], signs[owner] * values[own]) is None:
+        if gram_factor((offsets + i)[own], (offsets + j)[own], signs[owner] * values[own]) is None:
             signs[owner] = 0
     return signs
 
 
-def _gram_factor(i: Indices, j: Indices, values: Vector) -> tuple[Indices, Matrix, Indices] | None:
+def gram_factor(i: Indices, j: Indices, values: Vector) -> tuple[Indices, Matrix, Indices] | None:
     """The rows that a matrix N uses, R with N = R'R on those, and R's independent columns. None unless N ⪰ 0."""
     used = np.zeros(i.max() + 1, bool)
     used[i] = used[j] = True
