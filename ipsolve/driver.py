@@ -77,7 +77,7 @@ def _status(run: Run, attempt: Callable[[Problem], Status]) -> Status:
         if problem.P.nnz or problem.quadratic_rows:
             from ipsolve.convexity import require_convex
 
-            run.warnings += require_convex(problem)
+            run.warnings += require_convex(problem, run.poll)
         if _has_crossed_bounds(problem):
             if run.confirms(Status.PRIMAL_INFEASIBLE, Point.zero(problem)):
                 return Status.PRIMAL_INFEASIBLE
@@ -115,7 +115,10 @@ def _uncrossed(problem: Problem) -> Problem:
 
 
 def _result(run: Run, status: Status) -> Result:
-    finding = run.verdicts[status] if status.is_verdict else run.best()
+    if status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+        finding = run.best_in_haste()
+    else:
+        finding = run.verdicts[status] if status.is_verdict else run.best()
     if status is Status.STALLED and finding is not None and finding.error <= ALMOST_TOLERANCE:
         status = Status.ALMOST_OPTIMAL
     result = Result(
@@ -134,7 +137,7 @@ def _result(run: Run, status: Status) -> Result:
         result,
         objective=assessment.objective,
         dual_objective=assessment.dual_objective,
-        residuals=Residuals(assessment.primal, assessment.dual, assessment.gap),
+        residuals=Residuals(assessment.primal, assessment.dual, assessment.gap) if assessment.tests_matrices else None,
         point=finding.point,
         activities=assessment.activities,
         reduced_costs=assessment.reduced_costs,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipsolve.checker import Assessment, assess, assess_certificate
+from ipsolve.checker.solution import evaluate
 from ipsolve.errors import TimeUp
 from ipsolve.options import ALMOST_TOLERANCE, Options, Record
 from ipsolve.point import Point
@@ -17,6 +18,7 @@ from ipsolve.status import Status
 
 COMMON_FIELDS = ("primal_objective", "dual_objective", "primal_residual", "dual_residual", "gap", "step")
 LOOSEST_CERTIFICATE = 1e-6  # A rough optimum is still of use, but a rough certificate is simply wrong.
+LARGEST_QUICK_ORDER = 1200  # The checker takes up to a second on a matrix of this order.
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,18 @@ class Run:
             (_, point), self._kept = self._kept, None
             self._assessed(point())
         return self._best
+
+    def best_in_haste(self) -> Finding | None:
+        """The same after a time limit or Ctrl-C, which leave no time for the eigenvalues of large matrices."""
+        orders = np.concatenate((self.problem.matrix_inequalities.orders, self.problem.matrix_variables.orders))
+        if self._kept is None or (orders**3.0).sum() <= LARGEST_QUICK_ORDER**3:
+            return self.best()
+        error, point = self._kept
+        if self._best is not None and self._best.error <= error:
+            return self._best
+        values = evaluate(self.problem, self._as_read(point(), Status.OPTIMAL))
+        self.warnings.append("the best point's matrices are too large to test in the time left; ipsolve check does so")
+        return Finding(values.point, values.error, values)
 
     def _assessed(self, point: Point) -> Finding:
         point = self._as_read(point, Status.OPTIMAL)

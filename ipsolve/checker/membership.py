@@ -115,7 +115,11 @@ def _negative_eigenpairs(matrix: Matrix) -> tuple[Vector, Matrix]:
     shifted.flat[:: len(matrix) + 1] += ROUNDING * np.abs(matrix.diagonal()) + np.finfo(float).tiny
     if lapack.dpotrf(shifted.T, lower=False, clean=False, overwrite_a=True)[1] == 0:
         return np.empty(0), np.empty((len(matrix), 0))
-    return eigh(matrix, lower=True, subset_by_value=(-np.inf, 0.0), check_finite=False)
+    del shifted
+    # Asking for the negative ones alone would mean inverse iteration, which is very slow on a cluster.
+    eigenvalues, vectors = eigh(matrix, lower=True, driver="evd", check_finite=False)
+    count = np.count_nonzero(eigenvalues < 0)
+    return eigenvalues[:count], vectors[:, :count]
 
 
 def _overlap(eigenvalues: Vector, vectors: Matrix, partner: Matrix) -> float:

@@ -25,6 +25,12 @@ def assess(problem: Problem, point: Point) -> "Assessment":
     return Assessment(problem, point)
 
 
+def evaluate(problem: Problem, point: Point) -> "Assessment":
+    """The objectives, activities and reduced costs alone. No matrix is tested, so the error counts as infinite."""
+    require_fit(problem, point)
+    return Assessment(problem, point, tests_matrices=False)
+
+
 def require_fit(problem: Problem, point: Point) -> None:
     for name, length in (
         ("x", problem.variable_count),
@@ -52,8 +58,8 @@ class Assessment:
     could change in the objective, relative to 1 + |objective|. A measure that is not a number is infinite.
     """
 
-    def __init__(self, problem: Problem, point: Point) -> None:
-        self.problem, self.point = problem, point
+    def __init__(self, problem: Problem, point: Point, tests_matrices: bool = True) -> None:
+        self.problem, self.point, self.tests_matrices = problem, point, tests_matrices
         self._sense = -1.0 if problem.maximize else 1.0
         self._rows = np.zeros((LINE_COUNT, problem.row_count))
         self._columns = np.zeros((LINE_COUNT, problem.variable_count))
@@ -72,12 +78,12 @@ class Assessment:
         gap = self._sense * (self.objective - self.dual_objective)
         gaps = abs(gap), abs(gap - self._dual_effect), abs(self._primal_effect) + abs(self._dual_effect)
         self.gap = max(gaps) / (1 + abs(self.objective)) if math.isfinite(sum(gaps)) else math.inf
-        self.error = max(self.primal, self.dual, self.gap)
+        self.error = max(self.primal, self.dual, self.gap) if tests_matrices else math.inf
 
     @cached_property
     def dimacs(self) -> tuple[float, ...] | None:
         """The six DIMACS errors, for a problem with matrices."""
-        if not self.problem.has_matrices:
+        if not (self.problem.has_matrices and self.tests_matrices):
             return None
         from ipsolve.checker.dimacs import dimacs_errors
 
@@ -148,6 +154,8 @@ class Assessment:
         self._rows[VALUE] += products[:-1]
         self._rows[SIZE] += sizes[:-1]
         self.objective += float(products[-1])
+        if not self.tests_matrices:
+            return
         duals, dual_sizes = data.combine(-self._sense * self.point.y, self._sense)
         self._add_matrices("matrix variable", blocks, values, data.largest(values), duals, dual_sizes)
 
@@ -158,6 +166,8 @@ class Assessment:
         self._columns[VALUE] -= products[:-1]
         self._columns[SIZE] += sizes[:-1]
         self.dual_objective -= float(products[-1])
+        if not self.tests_matrices:
+            return
         duals = -duals if self.problem.maximize else duals
         self._add_matrices("matrix inequality", blocks, *data.combine(self.point.x, 1.0), duals, data.largest(duals))
         misses = self.primal_misses["matrix inequality"]

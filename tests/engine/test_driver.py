@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from planted import ALL_CONES, Planted
+from semidefinite.planted import cycle, in_shape, max_cut
 
 import ipsolve
 from ipsolve import InputError, Problem, Status
@@ -37,6 +38,23 @@ def test_interrupt_keeps_the_best_point(problem):
     result = ipsolve.solve(problem, callback=press_ctrl_c)
     assert (result.status, result.iterations) == (Status.INTERRUPTED, 3)
     assert np.isfinite(result.objective)
+
+
+def test_interrupt_leaves_large_matrices_untested(monkeypatch):
+    def press_ctrl_c(record):
+        if record["iteration"] == 3:
+            raise KeyboardInterrupt
+
+    problem = in_shape("inequalities", *max_cut(9, cycle(9)))
+    tested = ipsolve.solve(problem, callback=press_ctrl_c)
+    monkeypatch.setattr("ipsolve.run.LARGEST_QUICK_ORDER", 8)
+    untested = ipsolve.solve(problem, callback=press_ctrl_c)
+    assert tested.residuals and tested.dimacs and not tested.warnings
+    assert (untested.status, untested.residuals, untested.dimacs) == (Status.INTERRUPTED, None, None)
+    assert "too large to test" in untested.warnings[0]
+    assert (untested.objective, untested.dual_objective) == (tested.objective, tested.dual_objective)
+    np.testing.assert_array_equal(untested.x, tested.x)
+    assert ipsolve.solve(problem).residuals
 
 
 def test_a_factor_that_will_not_fit_is_reported_with_its_estimate(problem, monkeypatch):

@@ -142,7 +142,7 @@ class CliqueTree:
             rows = _solved(piece[count:, count:], piece[count:, :count]).T @ Z[separator]
             rows[:, clique] = piece[:count]
             Z[own], Z[:, own] = rows, rows.T
-        return Z[self.elimination.ranks][:, self.elimination.ranks]
+        return Z.take(self.elimination.ranks, 0).take(self.elimination.ranks, 1, out=Z, mode="clip")
 
     def _agreed(self, pieces: list[Matrix]) -> list[Matrix]:
         """Cliques agree on their overlaps only nearly. Parents decide, and the diagonal outweighs the difference."""
