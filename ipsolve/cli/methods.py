@@ -29,6 +29,9 @@ def command(names: tuple[str, ...], as_json: bool) -> None:
         for parameter in method["parameters"]:
             default = "" if parameter["default"] is None else f"={str(parameter['default']).lower()}"
             say(f"  {parameter['name'] + default:<20}{parameter['help']}")
+    if any("the text" in parameter["help"] for method in described for parameter in method["parameters"]):
+        say()
+        say("The text is the book or paper that a method comes from; docs/methods.md names it.")
 
 
 def _described(method: Method) -> dict[str, Any]:
