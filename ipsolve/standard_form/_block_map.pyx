@@ -29,6 +29,15 @@ cdef class BlockMap:
         present[blocks.owners] = True
         self.unknowns = (first + np.flatnonzero(present[: len(factors)])).astype(np.int32)
 
+    def entries(self):
+        """The slots, unknowns and values of both triangles."""
+        blocks, owners, i, j, values = map(np.asarray, (self.blocks, self.owners, self.i, self.j, self.values))
+        lower, upper = np.flatnonzero(owners >= 0), np.flatnonzero((owners >= 0) & (i != j))
+        both, rows, columns = np.append(lower, upper), np.append(i[lower], j[upper]), np.append(j[lower], i[upper])
+        blocks, owners = blocks[both], owners[both]
+        slots = np.take(self.places, blocks) + rows.astype(np.int64) * np.take(self.orders, blocks) + columns
+        return slots, self.first + owners, np.take(self.factors, owners) * values[both]
+
     def add_product(self, unknowns, slacks):
         """slacks += B unknowns"""
         cdef double *u = data(unknowns, self.width) + self.first

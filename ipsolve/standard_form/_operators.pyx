@@ -1,6 +1,6 @@
 """The two linear maps of the standard form."""
 
-from numpy import concatenate, empty
+from numpy import arange, concatenate, empty
 
 from libc.math cimport fabs
 
@@ -101,6 +101,11 @@ cdef class ConeMap:
         self.listed = concatenate([unknowns, *[part.unknowns for part in matrices]]) if matrices else unknowns
         self.picked, self.signs, self.slots, self.unknowns, self.values = picked, signs, slots, unknowns, values
         self._picked, self._signs, self._slots, self._unknowns, self._values = picked, signs, slots, unknowns, values
+
+    def entries(self):
+        """The slots, unknowns and values of all rows."""
+        parts = [(arange(len(self.picked)), self.picked, self.signs), (self.slots, self.unknowns, self.values)]
+        return tuple(map(concatenate, zip(*parts, *[part.entries() for part in self.matrices])))
 
     def product(self, unknowns, double factor, offsets):
         """B unknowns + factor · offsets"""

@@ -32,3 +32,6 @@ def test_products_agree_with_numpy(shuffled):
     np.testing.assert_allclose(totals, u - B.T @ z)
     np.testing.assert_allclose(sizes, np.abs(B).T @ np.abs(z))
     assert part.unknowns.tolist() == [2, 4, 5]
+    slots, unknowns, values = part.entries()
+    assert len(values) == np.count_nonzero(B)
+    np.testing.assert_array_equal(values, B[slots, unknowns])

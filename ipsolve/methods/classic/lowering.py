@@ -31,11 +31,8 @@ class Lowered:
             Sparse((part.data, part.indices, part.indptr), shape=(rows, n))
             for part, rows in ((standard.M.P, n), (standard.M.A, m))
         )
-        places = (
-            np.append(np.arange(len(cone_map.picked)), cone_map.slots),
-            np.append(cone_map.picked, cone_map.unknowns),
-        )
-        B = sp.csr_array((np.append(cone_map.signs, cone_map.values), places), shape=(len(standard.h), n))
+        slots, unknowns, values = cone_map.entries()
+        B = sp.csr_array((values, (slots, unknowns)), shape=(len(standard.h), n))
         barrier, self._slots = _barrier_of(standard.cone)
         self.form = Form(P, standard.g[:n], A, -standard.g[n:], B[self._slots], standard.h[self._slots], barrier, poll)
         self.objective_scale, self._anchor = standard.objective_scale, standard.anchor[:n]
