@@ -32,7 +32,8 @@ def import_solvers() -> None:
         home = import_module(f"ipsolve.{package}")
         for module in pkgutil.walk_packages(getattr(home, "__path__", []), f"{home.__name__}."):
             import_module(module.name)
-    for library in ("ipsolve.driver", "ipsolve.formats.reading", "pymetis", "highspy", "piqp", "clarabel"):
+    own = "ipsolve.driver", "ipsolve.formats.reading", "scipy.sparse.csgraph", "pymetis"
+    for library in (*own, "highspy", "piqp", "clarabel"):
         with contextlib.suppress(ImportError):
             import_module(library)
 
