@@ -1,9 +1,9 @@
 """The linear maps that matrix data stands for."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ipsolve.arrays import Vector
+from ipsolve.arrays import Vector, as_vector
+from ipsolve.checker import _matrices
 from ipsolve.constraints import MatrixBlocks
 
 
@@ -11,22 +11,16 @@ class MatrixMap:
     """Between one number for each owner and flat matrices. The constant counts as one more owner, the last."""
 
     def __init__(self, blocks: MatrixBlocks, owner_count: int) -> None:
-        self.blocks = blocks
-        self.count = owner_count + 1
-        self.owners = blocks.owners % self.count
-        self.places = blocks.flat_starts[blocks.blocks] + blocks.i * blocks.orders[blocks.blocks].astype(int) + blocks.j
+        self.blocks, self.owner_count = blocks, owner_count
 
     def combine(self, weights: Vector, constant: float) -> tuple[Vector, Vector]:
         """The lower triangles of the weighted sum, and for each block the size of its largest entry's terms."""
-        terms = np.append(weights, constant)[self.owners] * self.blocks.values
-        length = self.blocks.flat_starts[-1]
-        sizes = self.largest(_sums(self.places, np.abs(terms), length))
-        return _sums(self.places, terms, length), sizes
+        sums, sizes = _matrices.weighted_sum(self.blocks, np.append(weights, constant))
+        return sums, self.largest(sizes)
 
     def inner_products(self, flat: Vector) -> tuple[Vector, Vector]:
         """Each owner's ⟨matrix, flat⟩, and the size of its terms."""
-        terms = np.where(self.blocks.i == self.blocks.j, 1.0, 2.0) * self.blocks.values * flat[self.places]
-        return _sums(self.owners, terms, self.count), _sums(self.owners, np.abs(terms), self.count)
+        return _matrices.inner_products(self.blocks, as_vector(flat), self.owner_count)
 
     def hollow_misses(self, weights: Vector) -> Vector:
         """For each block the largest entry, beside its own terms, in a row whose diagonal has no terms at all.
@@ -35,14 +29,15 @@ class MatrixMap:
         """
         blocks, misses = self.blocks, np.zeros(len(self.blocks))
         firsts = np.cumsum(blocks.orders) - blocks.orders
-        rows, columns = firsts[blocks.blocks] + blocks.i, firsts[blocks.blocks] + blocks.j
-        hollow = np.bincount(rows[(rows == columns) & (blocks.values != 0)], minlength=blocks.orders.sum()) == 0
+        diagonal = (blocks.i == blocks.j) & (blocks.values != 0)
+        hollow = np.bincount(firsts[blocks.blocks[diagonal]] + blocks.i[diagonal], minlength=blocks.orders.sum()) == 0
         if not hollow.any():
             return misses
+        rows, columns = firsts[blocks.blocks] + blocks.i, firsts[blocks.blocks] + blocks.j
         chosen = hollow[rows] | hollow[columns]
-        terms = np.append(weights, 1.0)[self.owners[chosen]] * blocks.values[chosen]
-        entries = np.unique(self.places[chosen], return_inverse=True)[1]
-        relative = np.abs(_sums(entries, terms, 0)) / (1 + _sums(entries, np.abs(terms), 0))
+        terms = np.append(weights, 1.0)[blocks.owners[chosen]] * blocks.values[chosen]
+        entries = np.unique(rows[chosen] * len(hollow) + columns[chosen], return_inverse=True)[1]
+        relative = np.abs(np.bincount(entries, terms)) / (1 + np.bincount(entries, np.abs(terms)))
         np.maximum.at(misses, blocks.blocks[chosen], relative[entries])
         return misses
 
@@ -50,7 +45,3 @@ class MatrixMap:
         """The largest absolute entry of each block."""
         starts = self.blocks.flat_starts[:-1]
         return np.maximum(np.maximum.reduceat(flat, starts), -np.minimum.reduceat(flat, starts))
-
-
-def _sums(places: ArrayLike, terms: Vector, length: int) -> Vector:
-    return np.bincount(places, terms, length).astype(float, copy=False)
