@@ -8,6 +8,7 @@ into the main ones. The others, such as equations, form a border:
 """
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 import numpy as np
 from scipy.linalg.blas import dsyrk
@@ -21,7 +22,7 @@ from ipsolve.kkt.base import Regularisation
 from ipsolve.kkt.entries import Entries
 from ipsolve.linalg import memory
 from ipsolve.linalg.crew import Crew
-from ipsolve.linalg.dense_cholesky import eliminate, eliminate_beyond, factor_of_roots, semidefinite_root
+from ipsolve.linalg.dense_cholesky import eliminate, eliminate_beyond, factor_from_roots, semidefinite_root
 from ipsolve.standard_form import StandardForm
 
 # The share of itself that is added to the diagonal. It grows whenever rounding has made a pivot negative.
@@ -121,15 +122,8 @@ class DenseKkt:
     def _factor_from_roots(self, scaling: HkmScaling) -> None:
         """U from the QR factorisation of a stack of square roots: the blocks' part of H is never formed."""
         H, main = self._matrix, self._main_count
-        roots = [semidefinite_root(H[:main, :main]), self._links.root()[:, :main]]
-        for frame, (unknowns, stack) in zip(scaling.frames, scaling.cones.schur.stacks, strict=True):
-            order, ranks = len(frame.T), self._ranks[unknowns]
-            memory.require(4.0 * order**2 * main, "the square root of the Schur complement")
-            roots.append(np.zeros((order * (order + 1) // 2, main), order="F"))
-            for columns in frame.root(stack):
-                self._crew.poll()
-                roots[-1].T[ranks[: len(columns)]], ranks = columns, ranks[len(columns) :]
-        H[:main, :main] = factor_of_roots(roots, self._crew)
+        roots = semidefinite_root(H[:main, :main]), self._links.root()[:, :main].T
+        factor_from_roots(H, main, chain(roots, scaling.roots(self._ranks, main)), self._crew)
         eliminate_beyond(H, 0, main, self._crew)
 
     def _add_sparse_entries(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:

@@ -1,6 +1,7 @@
 """The Cholesky factor of a dense matrix: from the matrix, on several threads, or from square roots of it."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -9,13 +10,14 @@ from scipy.linalg import lapack
 from ipsolve.arrays import Matrix
 from ipsolve.errors import NumericalTrouble
 from ipsolve.linalg._cholesky import factor_corner, solve_columns, update_rows
+from ipsolve.linalg._householder import absorb
 from ipsolve.linalg.crew import Crew
 
 PANEL = 256
 """Rows eliminated at a time: enough for dgemm's full rate, and few enough to poll between them."""
 
-ROOT_ROWS, REFLECTIONS = 1024, 32  # the same for a QR factorisation
-ROOT_LIFT = 1e-14  # of a column's length: just above the rounding errors in it
+ROOT_COLUMNS = 1024  # the same for a QR factorisation
+ROOT_LIFT = 1e-14  # of a row's length: just above the rounding errors in it
 
 
 def eliminate(A: Matrix, first: int, last: int, crew: Crew) -> bool:
@@ -41,26 +43,33 @@ def eliminate_beyond(A: Matrix, top: int, bottom: int, crew: Crew) -> None:
 
 
 def semidefinite_root(upper: Matrix) -> Matrix:
-    """R with R'R = A and no more rows than needed, from the upper triangle of a semidefinite A."""
-    scales = np.sqrt(upper.diagonal())
-    divisors = np.where(scales > 0, scales, 1.0)
-    factor, pivots, rank, _ = lapack.dpstrf(upper / divisors / divisors[:, None])
-    root = np.empty((rank, len(upper)))
-    root[:, pivots - 1] = np.triu(factor[:rank])
-    return root * scales
+    """G with G G' = A and no more columns than needed, from the upper triangle of a semidefinite A."""
+    used = np.flatnonzero(upper.diagonal() > 0)
+    if not len(used):
+        return np.empty((len(upper), 0))
+    scales = np.sqrt(upper.diagonal()[used])
+    factor, pivots, rank, _ = lapack.dpstrf(upper[np.ix_(used, used)] / scales / scales[:, None])
+    root = np.zeros((len(upper), rank))
+    root[used[pivots - 1]] = (np.triu(factor[:rank]) * scales[pivots - 1]).T
+    return root
 
 
-def factor_of_roots(roots: list[Matrix], crew: Crew) -> Matrix:
-    """The upper triangle U with U'U = Σ R'R, by Householder's reflections. Columns that depend on others are lifted."""
-    lengths = np.sqrt(sum(np.einsum("ij,ij->j", root, root) for root in roots))
-    U = np.diag(ROOT_LIFT * lengths).T
+def factor_from_roots(A: Matrix, order: int, roots: Iterable[Matrix], crew: Crew) -> None:
+    """Make A's leading corner the U with U'U = Σ G G', by Householder's reflections. Dependent rows are lifted."""
+    corner, squares = A[:order, :order], np.zeros(order)
+    corner[:] = 0.0
     for root in roots:
-        for top in range(0, len(root), ROOT_ROWS):
+        squares += np.einsum("ij,ij->i", root, root)
+        for left in range(0, root.shape[1], ROOT_COLUMNS):
             crew.poll()
-            U = lapack.dtpqrt(0, min(REFLECTIONS, len(U)), U, root[top : top + ROOT_ROWS], overwrite_a=True)[0]
-    if not (np.isfinite(lengths).all() and U.diagonal().all()):
+            absorb(A, 0, np.ascontiguousarray(root[:, left : left + ROOT_COLUMNS]))
+    for top in range(0, order, PANEL):
+        crew.poll()
+        lifts = ROOT_LIFT * np.sqrt(squares[top : top + PANEL])
+        absorb(A, top, np.eye(order - top, len(lifts)) * lifts)
+        corner[top : top + PANEL, top:] = corner[top:, top : top + PANEL].T  # These columns are final.
+    if not (np.isfinite(squares).all() and corner.diagonal().all()):
         raise NumericalTrouble("the square root of the Schur complement is singular")
-    return U
 
 
 def _solve_share(A: Matrix, top: int, bottom: int, part: int, parts: int) -> None:

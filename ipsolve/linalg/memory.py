@@ -10,14 +10,14 @@ from ipsolve.errors import TooLarge
 
 # Asking the system takes longer than a small solve, and a process that has loaded SciPy can spare this much.
 ALWAYS_AVAILABLE = 32 * 2**20
+WORTH_MAKING_ROOM = 4 * 2**20  # Filling this much takes longer than handing memory back.
 
 
 def require(size: float, what: str) -> None:
     """Raise TooLarge unless `size` more bytes fit. `what` is the subject of the message, such as "the factor"."""
-    if size <= ALWAYS_AVAILABLE:
-        return
-    _hand_back_freed_memory()
-    if size > (room := available()):
+    if size > WORTH_MAKING_ROOM:
+        _hand_back_freed_memory()
+    if size > ALWAYS_AVAILABLE and size > (room := available()):
         raise TooLarge(f"{what} needs about {_in_words(size)} of memory, and {_in_words(room)} is available")
 
 

@@ -7,6 +7,7 @@ import pytest
 from semidefinite.planted import bisection, cut_of_cycle, cycle, in_shape, max_cut, mixed, unit
 
 import ipsolve
+from ipsolve.cones.semidefinite import frames
 from ipsolve.kkt.base import Regularisation
 from ipsolve.kkt.choice import kkt_solver
 from ipsolve.kkt.dense import DenseKkt
@@ -29,7 +30,8 @@ def test_planted_optimum_among_other_cones(seed, orders, method):
 
 @pytest.mark.parametrize("careful", [False, True])
 @pytest.mark.parametrize("orders", MIXES)
-def test_dense_solver_inverts_the_newton_matrix(orders, careful):
+def test_dense_solver_inverts_the_newton_matrix(orders, careful, monkeypatch):
+    monkeypatch.setattr(frames, "ENTRIES_AT_ONCE", 100)  # so that a root comes in several pieces
     form, rng = lower(mixed(0, *orders)[0]), np.random.default_rng(0)
     kkt = DenseKkt(form, 1, lambda: None)
     if careful:

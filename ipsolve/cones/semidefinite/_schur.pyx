@@ -63,6 +63,22 @@ def cut_batches(const int[::1] matrix_starts, const int[::1] terms):
     return np.array(firsts[: count + 1])
 
 
+def add_products(plan, int block, const int[::1] ranks, const double[:, ::1] V, double[:, :, ::1] out):
+    """out[ranks[u]] += (A V)' for the matrix A that each unknown u has in the block."""
+    cdef const int[::1] starts = plan.starts, positions = plan.positions, unknowns = plan.unknowns
+    cdef const int[::1] rows = plan.rows[plan.position_starts[block] :]
+    cdef const int[::1] columns = plan.columns[plan.position_starts[block] :]
+    cdef const double[::1] values = plan.values  # whose diagonal ones are halved
+    cdef Py_ssize_t first = plan.matrix_starts[block], last = plan.matrix_starts[block + 1], k, e, i, j, c, rank
+    for k in range(first, last):
+        rank = ranks[unknowns[k]]
+        for e in range(starts[k], starts[k + 1]):
+            i, j = rows[positions[e]], columns[positions[e]]
+            for c in range(V.shape[1]):
+                out[rank, c, i] += values[e] * V[j, c]
+                out[rank, c, j] += values[e] * V[i, c]
+
+
 cdef class Assembler:
     """One thread's view of a SchurComplement, with work space of its own."""
 

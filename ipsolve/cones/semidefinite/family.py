@@ -5,9 +5,9 @@
 It needs Cholesky factors only, and leaves a sparse S and dS sparse.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ipsolve.cones.semidefinite._sparse import SparseSlack
 from ipsolve.cones.semidefinite.frames import Frame, recentring
 from ipsolve.cones.semidefinite.schur import SchurComplement
 from ipsolve.cones.semidefinite.sparsity import sparse_blocks
-from ipsolve.constraints import CONSTANT, MatrixBlocks
+from ipsolve.constraints import MatrixBlocks
 from ipsolve.errors import NumericalTrouble
 from ipsolve.linalg import memory
 from ipsolve.linalg.crew import Crew
@@ -53,10 +53,7 @@ class SemidefiniteCones:
         self.size = int((orders.astype(np.int64) ** 2).sum())
         memory.require(8.0 * WORK_ARRAYS * self.size, "the work on the semidefinite blocks")
         self.crew = Crew(threads, poll)
-        varying = (unknowns != CONSTANT) & (values != 0)
-        self.schur = SchurComplement(
-            orders, blocks[varying], unknowns[varying], i[varying], j[varying], values[varying], self.crew
-        )
+        self.schur = SchurComplement(orders, blocks, unknowns, i, j, values, self.crew)
         self.places = self.schur.places[:-1]
         self.careful = False  # whether products are formed in frames
         self.recentres = False  # whether Gondzio's correctors, which are dear, are offered
@@ -123,6 +120,11 @@ class HkmScaling:
     def add_entries(self, out: Matrix, ranks: Indices) -> None:
         """Add B'ΘB to the upper triangle of a dense matrix, in which unknown u has the row ranks[u]."""
         self.cones.schur.add_dense(self.z, self.cones.inverse, out, ranks)
+
+    def roots(self, ranks: Indices, height: int) -> Iterator[Matrix]:
+        """Matrices G of that height whose G G' sum to B'ΘB, in which unknown u has the row ranks[u]."""
+        for block, frame in enumerate(self.frames):
+            yield from frame.roots(partial(self.cones.schur.products, block, ranks, height), height)
 
     def subtract_product(self, r: Vector, ds: Vector, out: Vector) -> None:
         if not (ds[0] or ds.any()):

@@ -5,21 +5,20 @@ In the frame T of a block, T'ST = I and T⁻¹ZT⁻ᵀ = diag(λ), so that
     Θ dS = T (w ∘ T' dS T) T',     w[a, b] = (λ[a] + λ[b])/2.
 
 Every number in the frame is of the size of μ, and rounding cannot drown the small eigenvalues of Z in the large ones
-of S⁻¹. It also gives a matrix G with G'G = B'ΘB, whose condition number is only the square root of that product's.
+of S⁻¹. It also gives a matrix G with G G' = B'ΘB, whose condition number is only the square root of that product's.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import scipy.linalg
-import scipy.sparse as sp
 
 from ipsolve.arrays import Matrix
 from ipsolve.errors import NumericalTrouble
 
-ENTRIES_AT_ONCE = 2**17  # of dense matrices on their way into a frame: they stay in the cache
+ENTRIES_AT_ONCE = 2**18  # of G: enough for the QR factorisation to run at its full rate
 
 
 @dataclass(frozen=True)
@@ -43,16 +42,17 @@ class Frame:
     def second_order(self, dS: Matrix, dZ: Matrix) -> Matrix:
         return _symmetric_part(self.T @ (self.T.T @ dS @ dZ))
 
-    def root(self, stack: sp.csr_array) -> Iterator[Matrix]:
-        """A column of G for each of the matrices that lie one below another in `stack`: as rows, a few at a time."""
+    def roots(self, times: Callable[[Matrix], Matrix], count: int) -> Iterator[Matrix]:
+        """G, a few columns at a time. Its row k is the weighted lower triangle of T'A[k]T; times(V)[k] is (A[k]V)'."""
         order = len(self.T)
-        a, b = np.nonzero(np.tri(order, dtype=bool))
-        factors = np.sqrt(np.where(a == b, 1.0, 2.0) * self.weights[a, b])
-        height = order * (1 + ENTRIES_AT_ONCE // order**2)
-        for top in range(0, stack.shape[0], height):
-            some = stack if height >= stack.shape[0] else stack[top : top + height]
-            scaled = self.T.T @ (some @ self.T).reshape(-1, order, order)
-            yield factors * scaled.reshape(-1, order**2).take(a * order + b, axis=1)
+        band = 1 + ENTRIES_AT_ONCE // (order * count)
+        for top in range(0, order, band):
+            bottom = min(top + band, order)
+            scaled = times(self.T[:, top:bottom]).reshape(-1, order) @ self.T[:, :bottom]
+            a, b = np.nonzero(np.tri(bottom - top, bottom, top, dtype=bool))
+            root = scaled.reshape(count, -1).take(a * bottom + b, axis=1)
+            root *= np.sqrt(np.where(top + a == b, 1.0, 2.0) * self.weights[top + a, b])
+            yield root
 
 
 def recentring(s_factor: Matrix, S: Matrix, Z: Matrix, low: float, high: float) -> Matrix:

@@ -11,11 +11,11 @@ from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
-import scipy.sparse as sp
 
-from ipsolve.arrays import Indices, Matrix, Vector, as_indices, runs, starts_of
-from ipsolve.cones.semidefinite._schur import BATCH, Assembler, cut_batches, number_positions
+from ipsolve.arrays import Indices, Mask, Matrix, Vector, as_indices, runs, starts_of
+from ipsolve.cones.semidefinite._schur import BATCH, Assembler, add_products, cut_batches, number_positions
 from ipsolve.cones.semidefinite._terms import Terms
+from ipsolve.constraints import CONSTANT
 from ipsolve.linalg.crew import WORTH_SHARING, Crew
 
 # Costs, in operations at the dgemm rate.
@@ -39,7 +39,7 @@ class SchurComplement:
     ) -> None:
         self.orders, self.crew = orders, crew
         self.places = np.concatenate(([0], np.cumsum(orders.astype(np.int64) ** 2)))
-        entries, self.starts = _sorted_into_matrices(blocks, unknowns)
+        entries, self.starts = _sorted_into_matrices(blocks, unknowns, (unknowns != CONSTANT) & (values != 0))
         i, j, values = i[entries], j[entries], values[entries]
         leaders = entries[self.starts[:-1]]
         self.unknowns, self.blocks = unknowns[leaders], blocks[leaders]
@@ -54,7 +54,7 @@ class SchurComplement:
         block_terms = np.diff(np.take(self.terms.term_starts, self.matrix_starts))
         for block in np.flatnonzero((block_terms > MANY_TERMS * counts) & (orders >= SORT_FROM_ORDER)).tolist():
             self._sort_positions(block)
-        self.values = np.where(i == j, values / 2, values)  # as a position stands for G[a, b] + G[b, a]
+        self.values = np.divide(values, 2, out=values, where=i == j)  # as a position stands for G[a, b] + G[b, a]
         self.batch_work = self._plan_batches() if len(values) else np.zeros(0)
         self.work = float(self.batch_work.sum())
         self._assemblers: dict[int, Assembler] = {}
@@ -101,20 +101,11 @@ class SchurComplement:
             lambda assembler, batches: assembler.add_dense(z, inverse, out, rows, batches), self._block_rounds
         )
 
-    @cached_property
-    def stacks(self) -> list[tuple[Indices, sp.csr_array]]:
-        """For each block its unknowns, and their matrices one below another."""
-        stacks = []
-        for block, order in enumerate(self.orders.tolist()):
-            first, last = self.matrix_starts[block : block + 2]
-            entries = slice(self.starts[first], self.starts[last])
-            positions = self.positions[entries] + self.position_starts[block]
-            i, j = self.rows[positions], self.columns[positions]
-            tops = order * np.repeat(np.arange(last - first), np.diff(self.starts[first : last + 1]))
-            places = np.concatenate((tops + i, tops + j)), np.concatenate((j, i))
-            stack = sp.csr_array((np.tile(self.values[entries], 2), places), shape=((last - first) * order, order))
-            stacks.append((self.unknowns[first:last], stack))
-        return stacks
+    def products(self, block: int, ranks: Indices, height: int, V: Matrix) -> Matrix:
+        """(A V)' for each matrix A of a block, at the rank of its unknown."""
+        out = np.zeros((height, *V.T.shape))
+        add_products(self, block, ranks, np.ascontiguousarray(V), out)
+        return out
 
     def _assemble(self, write: Callable[[Assembler, range], None], rounds: list[Round]) -> None:
         def write_share(batches: range, part: int, parts: int) -> None:
@@ -146,14 +137,14 @@ class SchurComplement:
         return [(range(first, last), float(self.batch_work[first:last].sum())) for first, last in pairwise(cuts)]
 
 
-def _sorted_into_matrices(blocks: Indices, unknowns: Indices) -> tuple[Indices, Indices]:
-    """The entries by block and then by the size of their matrix, and where each matrix begins.
+def _sorted_into_matrices(blocks: Indices, unknowns: Indices, wanted: Mask) -> tuple[Indices, Indices]:
+    """The wanted entries by block and then by the size of their matrix, and where each matrix begins.
 
     Among equals the unknowns descend, so that a matrix and those before it lie along a row of the upper triangle.
     """
-    keys = (blocks.astype(np.int64) << 32) + unknowns
-    entries = np.argsort(keys, kind="stable")
-    firsts = np.flatnonzero(np.diff(keys[entries], prepend=-1))
-    sizes = np.diff(firsts, append=len(keys))
+    entries = as_indices(np.lexsort((unknowns, blocks)))
+    entries = entries[wanted[entries]]
+    firsts = np.flatnonzero(np.diff(blocks[entries], prepend=-1) | np.diff(unknowns[entries], prepend=-1))
+    sizes = np.diff(firsts, append=len(entries))
     matrices = np.lexsort((-firsts, sizes, blocks[entries[firsts]]))
-    return as_indices(entries[runs(firsts[matrices], sizes[matrices])]), starts_of(sizes[matrices])
+    return entries[runs(firsts[matrices], sizes[matrices])], starts_of(sizes[matrices])

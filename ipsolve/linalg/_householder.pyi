@@ -1,0 +1,3 @@
+from ipsolve.arrays import Matrix
+
+def absorb(L: Matrix, first: int, G: Matrix) -> None: ...
