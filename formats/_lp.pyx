@@ -18,6 +18,7 @@ cdef class LpScanner(LpTokens):
     cdef readonly bint maximize
     cdef readonly double constant
     cdef Records row_records
+    cdef bint right_side_opened_line  # in the last row
 
     def scan(self):
         self.row_records = Records(sizeof(Row))
@@ -103,8 +104,13 @@ cdef class LpScanner(LpTokens):
     cdef int read_objective(self) except -1:
         cdef Word word = name_at(self.p)
         cdef Keyword sense = self.spelled_keyword(word)
-        if (self.p[0] == c'/' and self.p[1] in b"/*") or (sense != NO_KEYWORD and is_label(word)):
+        cdef bint colon = sense != NO_KEYWORD and is_label(word)
+        if (self.p[0] == c'/' and self.p[1] in b"/*") or (colon and b";" in self.text):
             raise self.fault(self.p, "this is the LP format of lp_solve, not of CPLEX; let lp_solve write MPS instead")
+        if colon:
+            raise self.fault(self.p, f"no colon may follow {shown(word)}")
+        if self.p[0] == c'#':
+            raise self.fault(self.p, "expected Minimize or Maximize; a comment begins with a backslash, not with #")
         if sense != MINIMIZE and sense != MAXIMIZE:
             raise self.unexpected("Minimize or Maximize")
         self.maximize = sense == MAXIMIZE
@@ -150,7 +156,11 @@ cdef class LpScanner(LpTokens):
         """Read `expression op value` or `value op expression op value`, and return the label."""
         cdef Cursor start = self.p
         cdef bint shares_line = self.row_records.count > 0 and not self.opens_line()
+        if shares_line and start[0] == c';':
+            raise self.fault(start, "a row ends without a semicolon in this format")
         cdef Word label = self.take_label()
+        if shares_line and not label.size and self.right_side_opened_line:
+            raise self.fault(start, "the row before has no right-hand side, unless it is this line's first number")
         cdef Row row = Row(-INFINITY, INFINITY, start - self.origin)
         cdef Relation opening = self.read_left_side(&row, label.size > 0)
         cdef double constant = self.read_expression(self.row_records.count)
@@ -161,6 +171,7 @@ cdef class LpScanner(LpTokens):
             raise self.unexpected("a second relation (a right side is a number)" if opening else "a sign or <=, >=, =")
         if opening and (opening != relation or relation == EQUAL):
             raise self.fault(start, "the relations of a two-sided row are both <= or both >=")
+        self.right_side_opened_line = self.opens_line()
         apply_relation(&row.lower, &row.upper, relation, self.require_value())
         if constant:
             self.warn(start, "a constant on the left of a row is moved to the right")

@@ -1,6 +1,7 @@
 """The reader of CPLEX LP files."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +9,13 @@ from numpy.typing import NDArray
 from ipsolve.arrays import Vector
 from ipsolve.formats._lp import LpScanner
 from ipsolve.formats.algebraic import check_bounds, coefficients
-from ipsolve.formats.faults import Oddities, decoded
+from ipsolve.formats.faults import Oddities, decoded, quoted
 from ipsolve.formats.naming import distinct
 from ipsolve.problem import Problem
+
+TYPED_BY_HAND = 2**16  # bytes: a longer file comes from a program, whose names are meant
+# x/2, x², abs(x), either half of 2(x + y), and x,y: all are legal names.
+_FORMULA = re.compile(r".*/[0-9.]+|.*[²³]|(abs|sqrt|exp|log)\(.*|\([^)]*|[^(]*\)|\w+(,\w+)+")
 
 
 def read(text: bytes, oddities: Oddities) -> Problem:
@@ -21,6 +26,8 @@ def read(text: bytes, oddities: Oddities) -> Problem:
     row_names, repeated = distinct(labels, "c")
     oddities.note_all(rows["place"][repeated], "a row's name is used twice; both rows are kept, the later one renamed")
     title = re.search(rb"(?im)^\\ *Problem name: *(.*)", text[:1024])  # as CPLEX writes it
+    if len(text) <= TYPED_BY_HAND:
+        _note_formulas(column_names, terms.columns["place"], oddities)
     lower, upper = _column_bounds(terms.columns, oddities)
     problem = Problem(
         **coefficients(terms, len(rows)),
@@ -38,6 +45,12 @@ def read(text: bytes, oddities: Oddities) -> Problem:
     problem.encoding = encoding
     check_bounds(problem, rows["place"], terms.columns["place"], oddities)
     return problem
+
+
+def _note_formulas(names: Sequence[str], places: NDArray, oddities: Oddities) -> None:
+    if found := [j for j, name in enumerate(names) if _FORMULA.fullmatch(name)]:
+        oddity = f"{quoted(names[found[0]])} is read as the name of one variable, not as a formula"
+        oddities.note(int(places[found[0]]), oddity, len(found))
 
 
 def _column_bounds(columns: NDArray, oddities: Oddities) -> tuple[Vector, Vector]:

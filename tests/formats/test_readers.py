@@ -175,3 +175,32 @@ def test_many_names_stay_apart(read):
     names = [f"{'long_' * (k % 5)}x{k}" for k in range(5000)]
     problem = read("lp", "min|" + " + ".join(names + names[::-1]) + "|end")
     assert problem.variable_names == names and set(problem.c) == {2}
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("max x + y|st| x + y <=| 2 x + y <= 5|end", ":4: the row before has no right-hand side"),
+        ("max x|st| x <= 4;| x >= 1;|end", ":3: a row ends without a semicolon"),
+        ("maximize: x|subject to| x <= 4|end", ":1: no colon may follow"),
+        ("max: x;|x <= 4;", ":1: this is the LP format of lp_solve"),
+        ("# plan|max x|end", ":1: .*backslash"),
+    ],
+)
+def test_slips_in_a_typed_lp_file_are_named(text, complaint, read):
+    with pytest.raises(InputError, match=complaint):
+        read("lp", text)
+
+
+@pytest.mark.parametrize("rows", ["x <=| 2| y <= 5", "x <=| 2 b: y <= 5"])
+def test_a_right_side_may_open_a_line(rows, read):
+    assert read("lp", f"max x + y|st| {rows}|end").row_upper.tolist() == [2, 5]
+
+
+@pytest.mark.parametrize(
+    ("row", "name"),
+    [("2(x + y)", "(x"), ("x/2", "x/2"), ("x²", "x²"), ("abs(x)", "abs(x)"), ("x,y", "x,y"), ("x(1,2) + y[a,b]", None)],
+)
+def test_a_formula_that_is_a_legal_name_is_pointed_out(row, name, read):
+    warnings = read("lp", f"max z|st| {row} <= 4|end").warnings
+    assert [warning.split(" is read as")[0] for warning in warnings] == ([f"model.lp:3: {name!r}"] if name else [])
