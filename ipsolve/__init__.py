@@ -1,8 +1,15 @@
 """An interior-point solver for linear, quadratic, conic and semidefinite programs."""
 
 from importlib import import_module
+from importlib.machinery import PathFinder
 
 __version__ = "0.1.0"
+
+if PathFinder.find_spec("ipsolve._cython_runtime", __path__) is None:
+    raise ImportError(
+        f"{__path__[0]} is ipsolve's source, not yet compiled. Start Python in another folder to use an installed "
+        "ipsolve, or build this one with `make run`"
+    )
 
 # The public names and their homes. They load on first use, so that `ipsolve --help` needs no NumPy.
 _HOMES = {

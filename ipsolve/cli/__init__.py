@@ -21,6 +21,9 @@ Examples:
 \b
 Shell completion (for zsh, say zsh_source):
   eval "$(_IPSOLVE_COMPLETE=bash_source ipsolve)"
+
+From Python, `import ipsolve` gives read, solve, check, write, linprog and minimize. Solvers for CVXPY, PuLP and Pyomo
+are in ipsolve.cvxpy, ipsolve.pulp and ipsolve.pyomo.
 """
 
 

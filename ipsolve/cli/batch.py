@@ -59,7 +59,7 @@ def _bytes(ctx: click.Context, param: click.Parameter, size: str | None) -> int 
 )
 @click.option("--resume", is_flag=True, help="Keep the results in DIR whose input and options are unchanged.")
 @click.option("--summary", type=options.OUTPUT_PATH, metavar="FILE.csv", help="Write a table with a row for each file.")
-@click.option("--report", type=options.OUTPUT_PATH, metavar="FILE.html", help="Write a page of plots.")
+@click.option("--report", type=options.OUTPUT_PATH, metavar="FILE.html", help="Write plots (the report extra).")
 @click.option("--memory-limit", metavar="SIZE", callback=_bytes, help="Stop a file that needs more, such as 4G.")
 @click.option("--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress bar and no closing table.")
@@ -89,7 +89,7 @@ def command(
 
     A line is printed as each file ends: status, objective, iterations, seconds and file. A file that fails gets a
     result of its own, and the rest go on. Limits apply to each file. The exit code is 0 if every file was proved
-    optimal, infeasible or unbounded, and otherwise the highest of the other files' codes.
+    optimal, primal infeasible or dual infeasible, and otherwise the highest of the other files' codes.
     """
     from ipsolve.batch.run import run_batch
     from ipsolve.batch.tasks import ClusterLost, Recipe

@@ -37,7 +37,7 @@ Examples:
     metavar="NAME",
     help="A method to run. May repeat.  [default: all that apply]",
 )
-@click.option("--report", type=OUTPUT_PATH, metavar="FILE.html", help="Write a page that plots their convergence.")
+@click.option("--report", type=OUTPUT_PATH, metavar="FILE.html", help="Plot their convergence (the report extra).")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON result for each method, one a line.")
 @format_option
 @solving_options

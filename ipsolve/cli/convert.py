@@ -48,7 +48,7 @@ def command(
     """
     if not (to or format_by_name(target)):
         raise click.UsageError("OUT has no extension of a problem format; name the format with --to")
-    check_outputs([target], [source])
+    check_outputs([target], [source], are_models=True)
 
     from ipsolve.formats.reading import read
     from ipsolve.formats.writing import write

@@ -37,7 +37,7 @@ def command(
 
     if model is None:
         return _list_models()
-    check_outputs([output])
+    check_outputs([output], are_models=True)
     try:
         defaults = parameters_of(model)
         problem = generate(model, size, seed, **dict(_parsed(setting, defaults) for setting in settings))

@@ -11,13 +11,16 @@ from ipsolve.errors import OptionError
 from ipsolve.formats.atomic import atomic_output, require_writable
 from ipsolve.formats.faults import decoded
 from ipsolve.formats.plain_text import printable
-from ipsolve.formats.recognition import COMPRESSIONS
+from ipsolve.formats.recognition import COMPRESSIONS, format_by_name
 
 STANDARD_OUTPUT = ("-", "/dev/stdout")  # Opened by name, a redirected standard output would be replaced.
 
 
-def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str] = ()) -> None:
-    """Refuse an output that cannot be written, is named twice or would replace an input. None and - are skipped."""
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str] = (), *, are_models: bool = False) -> None:
+    """Refuse an output that cannot be written, is named twice, or would replace an input or, with a result, a model.
+
+    None and - are skipped.
+    """
     kept = {identity(source) for source in inputs}
     taken = set()
     for path in outputs:
@@ -33,6 +36,9 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str] = ()) -> 
             continue
         if identity(path) in kept:
             raise OptionError(f"{path} is an input, and would be overwritten; name another file")
+        # `--summary *.lp` makes the first model an output. The extension .dat is too common to tell by.
+        if not are_models and os.path.exists(path) and format_by_name(path) not in (None, "sdpa-dense"):
+            raise OptionError(f"{path} is named like a problem file, and would be overwritten; name another file")
         if identity(path) in taken:
             raise OptionError(f"{path} is named for two outputs")
         taken.add(identity(path))

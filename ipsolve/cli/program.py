@@ -64,6 +64,8 @@ class Program(click.Group):
         return commands + [CompletionItem(name) for name in os.listdir() if name.startswith(incomplete)]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args[:1] == ["help"] and not os.path.exists("help"):
+            args = [*args[1:2], "--help"]
         if args and args[0] not in COMMANDS and args[0] not in OWN_OPTIONS:
             args = _with_command(ctx, args)
         return super().parse_args(ctx, args)

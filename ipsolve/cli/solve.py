@@ -91,7 +91,7 @@ class Outputs:
 )
 @click.option("--log", type=options.OUTPUT_PATH, help="Write the iteration log as it grows.")
 @click.option("--log-format", type=options.LOG_FORMAT, help="The log's format.  [default: by extension, else text]")
-@click.option("--report", type=options.OUTPUT_PATH, metavar="FILE.html", help="Write a page of plots.")
+@click.option("--report", type=options.OUTPUT_PATH, metavar="FILE.html", help="Write plots (the report extra).")
 @click.option("-q", "--quiet", is_flag=True, help="Show no iteration table.")
 @click.option("-v", "--verbose", is_flag=True, help="Show every iteration, in a pipe too, and every variable.")
 @options.format_option

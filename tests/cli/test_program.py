@@ -1,5 +1,7 @@
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from cli.support import run
@@ -85,3 +87,24 @@ def test_a_bug_of_ours_is_one_line_and_exit_1(monkeypatch):
     assert (finished.exit_code, finished.stdout) == (1, "internal_error\n")
     assert finished.stderr.startswith("error: ZeroDivisionError")
     assert finished.stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize("command", [[], ["batch"]])
+def test_help_as_a_word(command):
+    assert run("help", *command).stdout == run(*command, "--help").stdout
+
+
+@pytest.mark.parametrize("arguments", [["batch", "--summary"], ["--log"], ["-o"]])
+def test_a_result_replaces_no_model(arguments):
+    Path("other.lp").write_text("min x\nend\n")
+    finished = run(*arguments, "other.lp", "plan.lp")
+    assert finished.exit_code == 2 and "would be overwritten" in finished.stderr
+    assert Path("other.lp").read_text() == "min x\nend\n"
+    assert run("convert", "plan.lp", "other.lp").exit_code == 0
+
+
+def test_uncompiled_source_says_so(tmp_path):
+    (tmp_path / "ipsolve").mkdir()
+    shutil.copy(ipsolve.__file__, tmp_path / "ipsolve")
+    finished = subprocess.run([sys.executable, "-c", "import ipsolve"], cwd=tmp_path, capture_output=True, text=True)
+    assert "not yet compiled" in finished.stderr
