@@ -34,6 +34,8 @@ def write(problem: Problem, path: str | os.PathLike[str] | IO[bytes], format: st
     (mps, fixed-mps, lp, sdpa, sdpa-dense or cbf), and a further .gz, .bz2 or .xz compresses. A named file appears
     whole or not at all. Raises InputError, naming the cause, if the format cannot express the problem.
     """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"write takes a Problem and then a path, not {type(problem).__name__} first")
     name = os.fspath(path) if isinstance(path, str | os.PathLike) else str(getattr(path, "name", "the stream"))
     title, writer = _WRITERS[output_format(name, format)]
     draft = Draft(problem, title)

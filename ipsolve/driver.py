@@ -1,7 +1,7 @@
 """A solve from end to end: transform the problem, run a method, and report only what the checker has confirmed."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,9 @@ def solve(problem: Problem, **options: Any) -> Result:
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"solve takes a Problem, not {type(problem).__name__}; ipsolve.read makes one from a file")
+    names = [option.name for option in fields(Options)]
+    for unknown in options.keys() - names:
+        raise TypeError(f"solve has no option {unknown!r}; the options are {', '.join(names)}")
     settings = Options(**options)
     method = find_method(settings.method)
     parameters = method.parsed(settings.parameters)

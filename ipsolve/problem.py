@@ -122,6 +122,8 @@ class Problem:
 
 
 def _in_bulk(store: Any, parts: Any) -> Any:
+    if isinstance(parts, Cone) or (store is MatrixBlocks and isinstance(parts, dict)):
+        raise TypeError("cones and matrix constraints are given in a list, even one alone")
     return parts if isinstance(parts, store) else store.of(parts)
 
 

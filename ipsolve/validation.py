@@ -45,7 +45,7 @@ def _check_numbers(problem: "Problem") -> None:
         if len(values) and not np.isfinite(values).all():
             raise InputError(f"{name} holds a number that is not finite")
     for name in ("lower", "upper", "row_lower", "row_upper"):
-        _require(not np.isnan(getattr(problem, name)).any(), f"{name} holds NaN; use infinity for no bound")
+        _require(not np.isnan(getattr(problem, name)).any(), f"{name} holds NaN or None; use infinity for no bound")
 
 
 def _check_nonlinear_parts(problem: "Problem") -> None:

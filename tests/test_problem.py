@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+import ipsolve
 from ipsolve import Cone, InputError, Problem
 
 
@@ -46,3 +47,18 @@ def test_strided_entries_and_arrays_of_names_are_taken():
     problem = Problem([1, 2], sp.csc_array([[1 + 1j, 2]]).real, variable_names=np.array(["a", "b"]))
     assert problem.A.data.flags.c_contiguous
     assert problem.variable_names == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("slip", "complaint"),
+    [
+        (lambda _: Problem([1, 2], variable_cones=Cone("soc", [0, 1])), "in a list"),
+        (lambda _: Problem([1], matrix_inequalities={0: np.eye(2)}), "in a list"),
+        (lambda problem: ipsolve.write("a.lp", problem), "a Problem and then a path"),
+        (lambda problem: ipsolve.check(problem, "a.sol"), "values of x in order"),
+        (lambda problem: ipsolve.solve(problem, maxiter=3), "max_iter"),
+    ],
+)
+def test_slips_in_a_call_are_named(slip, complaint):
+    with pytest.raises(TypeError, match=complaint):
+        slip(Problem([1], lower=0))

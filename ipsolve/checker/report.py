@@ -1,7 +1,9 @@
 """The public check, with its findings in words."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from os import PathLike
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -90,6 +92,8 @@ def check(
         point = solution.certificate if claim.endswith("infeasible") else solution.point
     elif isinstance(solution, Point):
         point, claim = solution, str(claim or "optimal")
+    elif isinstance(solution, str | PathLike | Mapping):
+        raise TypeError(f"check takes a Result, a Point or the values of x in order, not {type(solution).__name__}")
     else:
         if problem.matrix_variables:
             raise InputError("the problem has matrix variables, so values of x alone are no solution; pass a Point")
