@@ -14,7 +14,7 @@ from pathlib import Path
 import ipsolve
 from benchmarks.markdown import table
 from benchmarks.solvers import SOLVERS
-from benchmarks.timing import measure
+from benchmarks.timing import Run, measure
 from ipsolve.models import generate
 
 ROOT = Path(__file__).parent.parent
@@ -43,7 +43,12 @@ def start_up(rounds: int = 10) -> str:
 
 
 def growth(sizes: Sequence[int] = (100_000, 1_000_000)) -> str:
-    runs = [measure(SOLVERS["ipsolve"], partial(generate, "staircase", size), LONGEST_SOLVE, 3) for size in sizes]
+    def quickest(size: int) -> Run:
+        """Each try has a new process: a second solve in one would find its memory already mapped."""
+        tries = (measure(SOLVERS["ipsolve"], partial(generate, "staircase", size), LONGEST_SOLVE) for _ in range(3))
+        return min(tries, key=lambda run: run["seconds"])
+
+    runs = [quickest(size) for size in sizes]
     rows: list[Sequence[object]] = [
         (
             f"{size:,}",
