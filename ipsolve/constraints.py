@@ -156,6 +156,11 @@ class MatrixBlocks:
         """Where each block begins in a flat vector, and where the last ends."""
         return np.concatenate(([0], np.cumsum(self.orders.astype(np.int64) ** 2)))
 
+    def places(self, block: np.ndarray, i: np.ndarray, j: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where entries and their mirror images are in a flat vector."""
+        start, order = self.flat_starts[block], self.orders[block].astype(np.int64)
+        return start + i * order + j, start + j * order + i
+
     def split(self, flat: Vector) -> list[Matrix]:
         """The blocks of a flat vector, as views."""
         places = zip(self.flat_starts.tolist(), self.orders.tolist(), strict=False)

@@ -14,7 +14,7 @@ def slack_matrices(problem: Problem, x: Vector, *, ray: bool = False) -> Vector:
     """D + Σ x_j H_j of each matrix inequality, flat. A ray has no D."""
     blocks = problem.matrix_inequalities
     terms = blocks.values * np.where(blocks.owners == CONSTANT, float(not ray), np.append(x, 0.0)[blocks.owners])
-    below, above = _places(blocks, blocks.blocks, blocks.i, blocks.j)
+    below, above = blocks.places(blocks.blocks, blocks.i, blocks.j)
     size = int(blocks.flat_starts[-1])
     return as_vector(np.bincount(below, terms, size) + np.bincount(above, terms * (blocks.i != blocks.j), size))
 
@@ -23,7 +23,7 @@ def inner_products(problem: Problem) -> Sparse:
     """The matrix that takes flat matrices Y to Σ_k ⟨H_jk, Y_k⟩, for each variable j."""
     blocks = problem.matrix_inequalities
     owned = blocks.owners != CONSTANT
-    places = np.concatenate([side[owned] for side in _places(blocks, blocks.blocks, blocks.i, blocks.j)])
+    places = np.concatenate([side[owned] for side in blocks.places(blocks.blocks, blocks.i, blocks.j)])
     halves = (blocks.values * np.where(blocks.i == blocks.j, 0.5, 1.0))[owned]
     shape = problem.variable_count, int(blocks.flat_starts[-1])
     return Sparse((np.tile(halves, 2), (np.tile(blocks.owners[owned], 2), places)), shape=shape)
@@ -39,17 +39,11 @@ def lower_triangles(blocks: MatrixBlocks) -> tuple[Places, Places, Places]:
 
 def packed(blocks: MatrixBlocks, flat: Vector) -> Vector:
     """The entries that `lower_triangles` lists."""
-    return flat[_places(blocks, *lower_triangles(blocks))[0]]
+    return flat[blocks.places(*lower_triangles(blocks))[0]]
 
 
 def unpacked(blocks: MatrixBlocks, entries: Vector) -> Vector:
     flat = np.zeros(blocks.flat_starts[-1])
-    for places in _places(blocks, *lower_triangles(blocks)):
+    for places in blocks.places(*lower_triangles(blocks)):
         flat[places] = entries
     return flat
-
-
-def _places(blocks: MatrixBlocks, block: NDArray, i: NDArray, j: NDArray) -> tuple[Places, Places]:
-    """Where entries and their mirror images are in a flat vector."""
-    start, order = blocks.flat_starts[block], blocks.orders[block].astype(np.int64)
-    return start + i * order + j, start + j * order + i

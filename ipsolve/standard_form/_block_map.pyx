@@ -15,12 +15,14 @@ cdef class BlockMap:
     """
 
     cdef readonly object unknowns
+    cdef object given
     cdef const int[::1] orders, blocks, owners, i, j
     cdef const int64_t[::1] places
     cdef const double[::1] values, factors
     cdef Py_ssize_t first, width, height
 
     def __init__(self, blocks, factors, first, start):
+        self.given = blocks
         self.orders, self.blocks, self.owners = blocks.orders, blocks.blocks, blocks.owners
         self.i, self.j, self.values, self.factors = blocks.i, blocks.j, blocks.values, factors
         self.places, self.first, self.width = start + blocks.flat_starts, first, first + len(factors)
@@ -31,12 +33,13 @@ cdef class BlockMap:
 
     def entries(self):
         """The slots, unknowns and values of both triangles."""
-        blocks, owners, i, j, values = map(np.asarray, (self.blocks, self.owners, self.i, self.j, self.values))
-        lower, upper = np.flatnonzero(owners >= 0), np.flatnonzero((owners >= 0) & (i != j))
-        both, rows, columns = np.append(lower, upper), np.append(i[lower], j[upper]), np.append(j[lower], i[upper])
-        blocks, owners = blocks[both], owners[both]
-        slots = np.take(self.places, blocks) + rows.astype(np.int64) * np.take(self.orders, blocks) + columns
-        return slots, self.first + owners, np.take(self.factors, owners) * values[both]
+        given = self.given
+        owned = np.flatnonzero(given.owners >= 0)
+        mirrored = owned[given.i[owned] != given.j[owned]]
+        below, above = given.places(given.blocks, given.i, given.j)
+        both, slots = np.append(owned, mirrored), self.places[0] + np.append(below[owned], above[mirrored])
+        owners = given.owners[both]
+        return slots, self.first + owners, np.take(self.factors, owners) * given.values[both]
 
     def add_product(self, unknowns, slacks):
         """slacks += B unknowns"""

@@ -86,10 +86,9 @@ def attach_matrices(side: Side, blocks: MatrixBlocks, threads: int, poll: Callab
     from ipsolve.cones.semidefinite import SemidefiniteCones
 
     constant = blocks.owners == CONSTANT
-    numbers, i, j = blocks.blocks[constant], blocks.i[constant], blocks.j[constant]
-    starts, orders = blocks.flat_starts[numbers], blocks.orders[numbers].astype(np.intp)
+    below, above = blocks.places(blocks.blocks[constant], blocks.i[constant], blocks.j[constant])
     h = np.zeros(blocks.flat_starts[-1])
-    h[starts + i * orders + j] = h[starts + j * orders + i] = blocks.values[constant] / side.scale
+    h[below] = h[above] = blocks.values[constant] / side.scale
     factors = side.factors if side.on_x else -side.factors
     unknowns = np.where(constant, blocks.owners, blocks.owners + side.first)
     values = np.append(factors, 1.0)[blocks.owners] * blocks.values
