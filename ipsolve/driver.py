@@ -18,6 +18,7 @@ from ipsolve.run import Run
 from ipsolve.status import Status
 
 INFEASIBLE = (Status.PRIMAL_INFEASIBLE, Status.DUAL_INFEASIBLE)
+OPTION_NAMES = tuple(option.name for option in fields(Options))
 
 
 def solve(problem: Problem, **options: Any) -> Result:
@@ -28,9 +29,8 @@ def solve(problem: Problem, **options: Any) -> Result:
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"solve takes a Problem, not {type(problem).__name__}; ipsolve.read makes one from a file")
-    names = [option.name for option in fields(Options)]
-    for unknown in options.keys() - names:
-        raise TypeError(f"solve has no option {unknown!r}; the options are {', '.join(names)}")
+    if unknown := options.keys() - OPTION_NAMES:
+        raise TypeError(f"solve has no option {min(unknown)!r}; the options are {', '.join(OPTION_NAMES)}")
     settings = Options(**options)
     method = find_method(settings.method)
     parameters = method.parsed(settings.parameters)
