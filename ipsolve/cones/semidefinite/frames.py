@@ -18,7 +18,7 @@ import scipy.linalg
 from ipsolve.arrays import Matrix
 from ipsolve.errors import NumericalTrouble
 
-ENTRIES_AT_ONCE = 2**18  # of G: enough for the QR factorisation to run at its full rate
+ENTRIES_AT_ONCE = 2**18  # of G: more costs memory, and fewer slows the QR factorisation
 
 
 @dataclass(frozen=True)
