@@ -7,6 +7,7 @@ import numpy as np
 
 from ipsolve.base.budget import NO_DEADLINE, Budget
 from ipsolve.base.status import Status
+from ipsolve.checker.certificate import plain_contradictions
 from ipsolve.cones.registry import NATIVE_KINDS
 from ipsolve.driver.memory import Memory
 from ipsolve.methods.run import Run
@@ -15,9 +16,9 @@ from ipsolve.problem import Problem
 from ipsolve.problem.point import Point
 from ipsolve.problem.rotation import rotate
 from ipsolve.reformulate.chain import Chain
-from ipsolve.reformulate.denoising import denoise
+from ipsolve.reformulate.denoising import Denoising, denoise
 from ipsolve.reformulate.sense import Minimisation
-from ipsolve.reformulate.transform import Decided
+from ipsolve.reformulate.transform import Decided, Rule
 
 
 def candidates(run: Run, memory: Memory | None = None) -> Iterator[Chain]:
@@ -53,29 +54,34 @@ def candidates(run: Run, memory: Memory | None = None) -> Iterator[Chain]:
 
 
 def _whole(run: Run, chain: Chain) -> Chain:
-    problem = chain.problem
-    if not ((problem.upper - problem.lower >= 0).all() and (problem.row_upper - problem.row_lower >= 0).all()):
-        if run.confirms(Status.PRIMAL_INFEASIBLE, zero := Point.zero(problem)):
-            return Chain(problem, decided=Decided(Status.PRIMAL_INFEASIBLE, zero))
-        # Bounds that the checker does not hold against the problem cross only by rounding.
-        problem = problem.changed(
-            lower=np.minimum(problem.lower, problem.upper), row_lower=np.minimum(problem.row_lower, problem.row_upper)
-        )
-    rest = reformulated(problem, run.budget)
-    return Chain(chain.original, (*chain.transforms, *rest.transforms), rest.decided) if chain.transforms else rest
+    return chain.then(_uncross, *_reformulations(run.problem, run.budget))
 
 
 def reformulated(problem: Problem, budget: Budget = NO_DEADLINE) -> Chain:
-    """What every method needs: a minimisation, with no quadratic row and only the basic cones."""
-    chain = Chain(problem).then(Minimisation) if problem.maximize else Chain(problem)
-    if problem.is_polyhedral:
-        return chain
-    from ipsolve.reformulate.basic_cones import rewrite_to_basic_cones
-    from ipsolve.reformulate.quadratic_rows import rewrite_quadratic_rows
+    return Chain(problem).then(*_reformulations(problem, budget))
 
-    return chain.then(
-        rotate, partial(rewrite_quadratic_rows, budget=budget), lambda rest: rewrite_to_basic_cones(rest, NATIVE_KINDS)
-    )
+
+def _uncross(problem: Problem) -> Decided | Denoising | None:
+    """Bounds that cross decide the problem, unless they cross only by rounding."""
+    if (problem.upper - problem.lower >= 0).all() and (problem.row_upper - problem.row_lower >= 0).all():
+        return None
+    if any(map(np.any, plain_contradictions(problem))):
+        return Decided(Status.PRIMAL_INFEASIBLE, Point.zero(problem))
+    lower, row_lower = np.minimum(problem.lower, problem.upper), np.minimum(problem.row_lower, problem.row_upper)
+    return Denoising(problem, problem.changed(lower=lower, row_lower=row_lower))
+
+
+def _reformulations(problem: Problem, budget: Budget) -> Iterator[Rule]:
+    """What every method needs: a minimisation, with no quadratic row and only the basic cones."""
+    if problem.maximize:
+        yield Minimisation
+    if not problem.is_polyhedral:
+        from ipsolve.reformulate.basic_cones import rewrite_to_basic_cones
+        from ipsolve.reformulate.quadratic_rows import rewrite_quadratic_rows
+
+        yield rotate
+        yield partial(rewrite_quadratic_rows, budget=budget)
+        yield lambda rest: rewrite_to_basic_cones(rest, NATIVE_KINDS)
 
 
 def _decide_if_empty(problem: Problem) -> Decided | None:

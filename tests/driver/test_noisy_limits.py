@@ -5,6 +5,10 @@ import pytest
 
 import ipsolve
 from ipsolve import Problem
+from ipsolve.base.options import Options
+from ipsolve.driver.core import subsolve
+from ipsolve.driver.prepare import candidates
+from ipsolve.methods.run import Run
 
 NOISE = 0.1 + 0.2 - 0.3
 INF = np.inf
@@ -49,3 +53,11 @@ def test_a_faint_limit_on_an_exponential_is_real():
     result = ipsolve.solve(problem)
     assert result.status == "optimal"
     assert result.x[1] == pytest.approx(np.log(1e-14 - np.exp(-34)), rel=1e-7)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+def test_bounds_that_cross_by_rounding_are_mended_on_the_attempt_without_noise(presolve):
+    problem = Problem([1, 2, 1], [[1, 1, 0], [0, 0, 1]], [3, -INF], [INF, -NOISE], [0.1 + 0.2, 0, 0], [0.3, INF, INF])
+    first = next(candidates(Run(problem, Options(presolve=False), subsolve)))
+    assert (first.problem.lower <= first.problem.upper).all() and first.problem.row_upper[1] == 0
+    assert ipsolve.solve(problem, presolve=presolve).objective == pytest.approx(5.7)
