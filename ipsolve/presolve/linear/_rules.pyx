@@ -18,6 +18,7 @@ include "fixing.pxi"
 include "rows.pxi"
 include "substitution.pxi"
 include "parallel.pxi"
+include "propagation.pxi"
 
 # The rules that sweep the whole matrix run again only if they removed this fraction of the rows and columns.
 cdef double WORTH_ANOTHER_SWEEP = 0.05
@@ -45,6 +46,8 @@ def apply_rules(problem, cones):
         sweep(w, substitute_if_free)
         if w.removed_lines - before <= WORTH_ANOTHER_SWEEP * (w.sizes[ROW] + w.sizes[COLUMN] - before):
             break
+    if w.is_open() and w.entry_count:
+        Propagation(w).run()
     return w
 
 
