@@ -1,5 +1,6 @@
 """The rules that only make a problem easier, in their order."""
 
+from ipsolve.presolve.folding import fold
 from ipsolve.presolve.linear import reduce
 from ipsolve.reformulate.chain import Chain
 
@@ -9,4 +10,4 @@ def presolved(chain: Chain) -> Chain:
         from ipsolve.presolve.semidefinite import presolved_matrices
 
         chain = presolved_matrices(chain)
-    return chain.then(reduce)
+    return chain.then(fold, reduce)

@@ -26,6 +26,7 @@ CASES = {
     "_RowsAsCones": lambda: Problem([1, 1], [[0, 0]], row_upper=1, quadratic_rows={0: np.eye(2)}),
     "_BasicCones": lambda: Problem([1, 0, 0], lower=[0, 1, 2], variable_cones=[Cone("one_norm", [0, 1, 2])]),
     "Reduction": lambda: Problem([1, 2, 3], [[1, 0, 0], [1, 1, 1], [1, -1, 2]], [1, 4, 0], lower=0),
+    "Folding": lambda: Problem(np.ones(30), np.ones((30, 30)) + np.eye(30), 1, lower=0),
     "ZeroRows": zero_row,
     "FaceRestriction": lambda: in_shape("variables", *bisection(20)[:2]),
     "Separation": lambda: in_shape("variables", *max_cut(12, cycle(5) + cycle(7, first=5))),

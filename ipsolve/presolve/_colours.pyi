@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ipsolve.base.arrays import Indices
+from ipsolve.base.csc import Csc
+
+class Graph:
+    def __init__(self, A: Csc, P: Csc) -> None: ...
+    def is_equitable(self, models: Indices) -> bool: ...
+
+class Refinement:
+    colour_count: int
+    def __init__(self, signatures: NDArray[np.uint64]) -> None: ...
+    def stable_colours(self, graph: Graph, most: int) -> Indices | None: ...
+
+def signatures(A: Csc, data: NDArray[np.uint64]) -> NDArray[np.uint64]: ...
