@@ -134,3 +134,13 @@ def test_a_ray_may_leave_a_constant_diagonal_entry_alone():
     swap = np.array([[0, 1.0], [1, 0]])
     block = {None: np.diag([0, 1]), 0: np.diag([1, 0]), 1: 0.1 * swap, 2: -0.3 * swap}
     assert ipsolve.solve(Problem([1, -1, -0.7], matrix_inequalities=[block])).status is Status.DUAL_INFEASIBLE
+
+
+def test_the_embedding_goes_on_from_the_iterate_of_an_lp_that_looks_infeasible():
+    rng = np.random.default_rng(0)
+    A, weights = rng.normal(size=(60, 20)), rng.random(60)
+    A[-1] = -weights[:-1] @ A[:-1] / weights[-1]  # so the rows add up to 0 ≥ a positive number
+    result = ipsolve.solve(Problem(np.ones(20), A, np.ones(60), lower=-1e3))
+    assert (result.status, result.method) == ("primal_infeasible", "homogeneous")
+    first = next(k for k, record in enumerate(result.log) if record["method"] == "homogeneous")
+    assert result.log[first]["dual_objective"] == result.log[first - 1]["dual_objective"]

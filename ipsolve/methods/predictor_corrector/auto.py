@@ -12,7 +12,7 @@ from ipsolve.methods.predictor_corrector.loop import PathFollower
 from ipsolve.methods.predictor_corrector.parameters import Parameters
 from ipsolve.methods.predictor_corrector.self_dual import SelfDualMethod
 from ipsolve.methods.predictor_corrector.step_rules.choice import step_rule_for
-from ipsolve.methods.predictor_corrector.termination import Termination
+from ipsolve.methods.predictor_corrector.termination import Stop, Termination
 from ipsolve.methods.prepared import Prepared
 from ipsolve.methods.run import Run
 from ipsolve.problem.point import Point
@@ -113,7 +113,14 @@ def _in_turn(
     for number, (method, start) in enumerate(attempts[:1] if run.is_tentative else attempts, 1):
         run.is_warm = None if run.is_warm is None else start is not None
         termination = Termination(form, run, parameters.termination, last_resort=number == len(attempts))
+        termination.hands_over = run.problem.is_linear and method is InfeasibleMethod and start is None
         status = method(kkt, rule, termination, parameters).follow_path(start)
+        if status is Status.STALLED and termination.hands_over and termination.stop is Stop.SEEMS_INFEASIBLE:
+            last, termination = termination.telling_point, Termination(form, run, parameters.termination, True)
+            status = SelfDualMethod(kkt, rule, termination, parameters).follow_path(last)
+            if _is_unfinished(status, run):  # The haste must cost no answer.
+                termination = Termination(form, run, parameters.termination, False)
+                status = method(kkt, rule, termination, parameters).follow_path()
         if run.is_warm and (
             _is_unfinished(status, run) or (status is Status.OPTIMAL and termination.is_doubtful())
         ):  # The cold attempts go on as if there had been no other.

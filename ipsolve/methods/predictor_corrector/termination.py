@@ -67,6 +67,7 @@ class Termination:
         self.bests = [inf] * 4
         self.ray: Ray | None = None  # the best so far, if any is worth its memory
         self.next_offer = FIRST_RAY_OFFER
+        self.hands_over = False  # its point to the embedding, which is cheap enough for the first suspicion
 
     @property
     def suspected_claim(self) -> Status | None:
@@ -142,7 +143,7 @@ class Termination:
             return Stop.NO_PROGRESS
         if self.since_halving >= SHORT_PATIENCE and self.halved_error <= self.aim * CHECK_MARGIN / 3:
             return Stop.NEARLY_THERE
-        if self.suspicions > MAX_SUSPICIONS and not self.last_resort:
+        if self.suspicions > (0 if self.hands_over else MAX_SUSPICIONS) and not self.last_resort:
             return Stop.SEEMS_INFEASIBLE
         if self.rejections >= limits.max_failed_checks:
             return Stop.REJECTED_BY_CHECKER
