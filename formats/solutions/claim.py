@@ -21,6 +21,7 @@ class Claim:
     objective: float | None = None
     constant_factors: tuple[int, ...] = (1,)  # how the writer may have counted the objective's constant
     digits: int | None = None  # significant ones, if the format holds fewer than a check needs
+    has_absolute_tolerance: bool = False  # as the solvers that write this format have, in the model's units
     reduced_costs: Vector | None = None
     activities: Vector | None = None
     notes: tuple[str, ...] = ()

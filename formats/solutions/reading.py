@@ -2,11 +2,12 @@
 
 import re
 import sys
+from dataclasses import replace
 
 from ipsolve.base.errors import InputError
 from ipsolve.formats.faults import Fault, decoded
 from ipsolve.formats.loading import load
-from ipsolve.formats.solutions import module_of, obstacle_to
+from ipsolve.formats.solutions import READ_ONLY, module_of, obstacle_to
 from ipsolve.formats.solutions.claim import Claim
 from ipsolve.formats.solutions.scanning import LineFault
 from ipsolve.problem import Problem
@@ -26,6 +27,7 @@ _SIGNATURES = {
     "bas": r"(?im)^ENDATA\s*\Z|^ (X[UL] +\S+|[UL]L) +[^\s\d.+-]",
 }
 _WITHOUT_NAMES = ("csdp", "sdpa", "cblib")
+_OF_LP_SOLVERS = ("sol", "highs", "bas", *READ_ONLY)
 
 
 def read_solution(path: str, problem: Problem, format: str | None = None, loosely: bool = False) -> tuple[str, Claim]:
@@ -40,9 +42,8 @@ def read_solution(path: str, problem: Problem, format: str | None = None, loosel
         if obstacle := obstacle_to(format, problem):
             raise LineFault(None, obstacle)
         read = module_of(format).read
-        return format, read(text, problem, loosely=True) if loosely and format not in _WITHOUT_NAMES else read(
-            text, problem
-        )
+        claim = read(text, problem, loosely=True) if loosely and format not in _WITHOUT_NAMES else read(text, problem)
+        return format, replace(claim, has_absolute_tolerance=format in _OF_LP_SOLVERS)
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror or error}") from None
     except Fault as fault:

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ipsolve.base.csc import to_scipy, zero_matrix
+from ipsolve.base.options import CHECK_MARGIN
 from ipsolve.base.status import Status
 from ipsolve.checker import Report, assess, check
-from ipsolve.checker.report import check_chain
+from ipsolve.checker.report import check_chain, worst_violations
+from ipsolve.checker.solution import Checker
 from ipsolve.formats.solutions.claim import Claim
 from ipsolve.formats.solutions.matrices import inner_products
-from ipsolve.problem import Problem
+from ipsolve.problem import INFINITE_BOUND, Problem
 from ipsolve.problem.point import Point
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ NEARLY_A_PROOF = 1e-2
 """A file that does not say what it holds, and fails as everything, is taken for a certificate below this error."""
 
 
+@np.errstate(all="ignore")  # Numbers that overflow get an infinite error.
 def verify(problem: Problem, claim: Claim, tol: float, solve: "Solve | None" = None) -> Report:
     """Check the point in a file, and then whether the file's own figures are true of that point.
 
@@ -38,7 +41,8 @@ def verify(problem: Problem, claim: Claim, tol: float, solve: "Solve | None" = N
         report = _as_certificate(problem, claim, claim.point, tol, claim.status)
     else:
         report = _as_solution(problem, claim, claim.point, tol)
-        if not report and claim.digits and solve and problem.is_polyhedral:
+        is_moderate = abs(np.append(claim.point.x, claim.point.y)).max(initial=0.0) < INFINITE_BOUND
+        if not report and claim.digits and solve and problem.is_polyhedral and is_moderate:
             report = _within_digits(problem, claim, claim.point, tol, claim.digits, solve)
     if claim.status is None and not (report and claim.has_duals):  # A ray may well be feasible too.
         proofs = (_as_certificate(problem, claim, claim.point, tol, status) for status in RAYS)
@@ -63,7 +67,9 @@ def _as_solution(problem: Problem, claim: Claim, point: Point, tol: float) -> Re
         report = check_chain(problem, claim.facial_chain, point, tol, "optimal")
     else:
         report = check(problem, point, tol, claim="optimal" if claim.has_duals else "feasible")
-    if not report and report.primal is not None and report.primal <= tol:
+    if report and claim.has_absolute_tolerance and problem.is_polyhedral:
+        report = _in_the_writers_units(problem, point, report)
+    elif not report and report.primal is not None and report.primal <= tol:
         note = "The point is feasible, but the file's duals do not prove it optimal."
         report = replace(report, notes=(*report.notes, note))
     if claim.objective is not None and report.objective is not None:
@@ -74,6 +80,17 @@ def _as_solution(problem: Problem, claim: Claim, point: Point, tol: float) -> Re
             note = f"The file gives the objective as {claim.objective:.12g}, which is not that of its point."
             report = replace(report, error=max(report.error, misstatement), notes=(*report.notes, note))
     return replace(report, notes=(*report.notes, *_disagreements(problem, claim, point, tol)))
+
+
+def _in_the_writers_units(problem: Problem, point: Point, report: Report) -> Report:
+    """A row's natural size may be thousands, and hide a miss that no solver with an absolute tolerance leaves."""
+    found = Checker(problem, cautious=True).assess(point)
+    allowed = CHECK_MARGIN * report.tol  # A solver meets its tolerance on the model as it has scaled it.
+    if found.primal <= allowed:
+        return report
+    note = "The miss is small beside the model's sizes, but far above the absolute tolerance of this format's solvers."
+    worst = worst_violations(found, "primal", allowed)
+    return replace(report, error=found.primal, primal=found.primal, worst=worst, notes=(*report.notes, note))
 
 
 def _last_digit(claim: Claim) -> float:

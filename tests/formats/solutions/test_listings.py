@@ -101,3 +101,21 @@ def test_the_writers_digits_are_allowed_for_and_no_more(program, style):
     shift = 1e-4 * (abs(A) @ x)  # a hundred times the tolerance, and twenty times what six digits explain
     ipsolve.write(ipsolve.Problem(problem.c, A, A @ x + shift, A @ x + shift, 0, 300, constant=7), "moved.mps")
     assert findings("moved.mps", "theirs")["primal"] > 1e-5
+
+
+@pytest.mark.parametrize(
+    "listing", ["x 1e5\ny {}\n", "Optimal - objective value -1e5\n 0 x 1e5 0\n 1 y {} 0\n"], ids=["sol", "clp"]
+)
+@pytest.mark.parametrize(("miss", "accepted"), [(1e-3, False), (1e-5, True)])
+def test_a_large_model_hides_no_miss_in_a_row_whose_terms_vanish(listing, miss, accepted):
+    Path("large.lp").write_text("min\n -x\nst\n cap: x + y + z <= 1e5\n even: y - z = 0\nend\n")
+    Path("listing").write_text(listing.format(miss))
+    found = findings("large.lp", "listing")
+    assert found["accepted"] == accepted and ("even" in str(found["worst"])) != accepted
+    assert ipsolve.check(ipsolve.read("large.lp"), [1e5, miss, 0])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_value_that_overflows_is_rejected_without_a_warning():
+    Path("listing").write_text((DATA / "clp_all.txt").read_text().replace("0.57142857", "1e308"))
+    assert run("check", DATA / "model.lp", "listing").stdout.startswith("rejected")
