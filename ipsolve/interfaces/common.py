@@ -62,6 +62,11 @@ def _solve_aloud(
     return result
 
 
+def account_of(result: Result) -> str:
+    """How a solve ended, with the diagnosis if it reached no verdict."""
+    return "; ".join((f"ipsolve ended as {result.status}", *result.warnings))
+
+
 def warn_of_noise(
     problem: Problem, name_of: Callable[[int], str] | None = None, category: type[Warning] = UserWarning
 ) -> None:

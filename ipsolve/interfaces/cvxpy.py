@@ -1,5 +1,6 @@
 """ipsolve for CVXPY: `problem.solve(solver=IPSOLVE())`, or by name once this module is imported."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
@@ -27,7 +28,7 @@ from ipsolve.base.csc import as_csc
 from ipsolve.base.errors import InputError
 from ipsolve.base.options import Record
 from ipsolve.base.status import Status
-from ipsolve.interfaces.common import solve_model, warn_of_noise
+from ipsolve.interfaces.common import account_of, solve_model, warn_of_noise
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import ConeKind, Cones
 from ipsolve.problem.convexity import PRINTED_CURVATURE, require_convex
@@ -116,7 +117,7 @@ class IPSOLVE(ConicSolver):
         solver_opts: dict[str, Any],
         solver_cache: Any = None,
     ) -> tuple[Result, bool]:
-        options = {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}
+        options = self._options | {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}
         cache = {} if solver_cache is None else solver_cache
         if not (warm_start and self.name() in cache):
             cache[self.name()] = _Sequence()
@@ -124,10 +125,13 @@ class IPSOLVE(ConicSolver):
         try:
             problem = _as_problem(data)
             warn_of_noise(problem, partial(_row_name, data))
+            if not (problem.c.any() or problem.P_csc.nnz) and problem.is_polyhedral:
+                # Presolve would put variables on their limits, but CVXPY's bisection states x > a as x ≥ a.
+                options.setdefault("presolve", False)
             try:
-                return solve_model(problem, verbose, solve, **self._options | options)
+                return solve_model(problem, verbose, solve, **options)
             except InputError:
-                return solve_model(_made_convex(problem), verbose, solve, **self._options | options)
+                return solve_model(_made_convex(problem), verbose, solve, **options)
         except InputError as error:
             raise Refusal(str(error)) from None
 
@@ -138,10 +142,13 @@ class IPSOLVE(ConicSolver):
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         point = result.certificate if status == keys.INFEASIBLE else result.point
         duals = {} if point is None else get_dual_values(point.y, extract_dual_value, constraints)
+        if status == keys.SOLVER_ERROR or (status in keys.SOLUTION_PRESENT and point is None):
+            raise SolverError(f"Solver '{self.name()}' failed. {account_of(result)}")  # CVXPY's would not say why.
         if status not in keys.SOLUTION_PRESENT:
             return failure_solution(status, stats, duals)
-        if point is None:
-            return failure_solution(keys.SOLVER_ERROR, stats)
+        assert point is not None
+        if status == keys.OPTIMAL_INACCURATE:
+            warnings.warn(account_of(result), stacklevel=2)
         return Solution(status, result.objective, {inverse_data[self.VAR_ID]: point.x}, duals, stats)
 
 

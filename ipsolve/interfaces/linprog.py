@@ -14,7 +14,7 @@ from ipsolve.base.csc import as_csc, to_scipy
 from ipsolve.base.errors import InputError, OptionError
 from ipsolve.base.options import Options, Record
 from ipsolve.base.status import Status
-from ipsolve.interfaces.common import solve_model, warn_of_noise
+from ipsolve.interfaces.common import account_of, solve_model, warn_of_noise
 from ipsolve.problem import Problem
 from ipsolve.result import Result
 from ipsolve.result.basis import BasisStatus
@@ -132,7 +132,7 @@ def _bounds(bounds: Any, count: int) -> tuple[Vector, Vector]:
 
 
 def _as_scipy(result: Result, is_unbounded: bool, inequalities: int) -> OptimizeResult:
-    status, message = _OUTCOMES.get(result.status, (4, f"No solution was confirmed: {result.status}."))
+    status, message = _OUTCOMES.get(result.status, (4, f"No solution was confirmed: {account_of(result)}."))
     if is_unbounded:
         status, message = 3, "The problem is unbounded."
     parts: dict[str, tuple[Vector | None, Vector | None]]

@@ -113,3 +113,17 @@ def test_a_lyapunov_inequality_in_mixed_units(seed, slowest):
     problem = cp.Problem(cp.Minimize(0), [A.T @ X + X @ A << 0, X >> np.diag(units**-2)])
     problem.solve(solver=IPSOLVE())
     assert problem.status == ("optimal" if slowest < 0 else "infeasible")
+
+
+def test_bisection_gets_points_inside_its_strict_inequalities():
+    x = cp.Variable(2)
+    problem = cp.Problem(cp.Maximize(cp.min(cp.ceil(x))), [x[0] >= 11.9, x[0] <= 15.8, x[1] >= 17.4])
+    problem.solve(solver=IPSOLVE(), qcp=True)
+    assert problem.objective.value == 16
+
+
+def test_a_failure_comes_with_its_diagnosis():
+    x, stopped = cp.Variable(2, nonneg=True), {"termination.max_iterations": 1, "rescalings": 0}
+    problem = cp.Problem(cp.Minimize(cp.sum(x)), [x[0] + 2 * x[1] >= 8, 2 * x[0] + x[1] >= 10])
+    with pytest.raises(cp.SolverError, match=r"stalled; no verdict, as .*max_iterations\. The best point"):
+        problem.solve(solver=IPSOLVE(method="infeasible"), presolve=False, parameters=stopped)
