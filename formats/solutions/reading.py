@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import nullcontext
 from dataclasses import replace
 
 from ipsolve.base.errors import InputError
@@ -10,11 +11,12 @@ from ipsolve.formats.loading import load
 from ipsolve.formats.solutions import READ_ONLY, module_of, obstacle_to
 from ipsolve.formats.solutions.claim import Claim
 from ipsolve.formats.solutions.scanning import LineFault
+from ipsolve.formats.typography import without_typography
 from ipsolve.problem import Problem
 
 # `.sol` is the extension of four of the formats, so the content decides. The first pattern to match wins.
 _SIGNATURES = {
-    "gurobi": r'(?i)\A\s*\{\s*"SolutionInfo"',
+    "gurobi": r'(?is)\A\s*\{.*"SolutionInfo"\s*:\s*\{',
     "cplex": r"(?i)\A\s*<(\?xml|CPLEXSolution)",
     "glpk": r"(?i)\A\s*(c\s+)?Problem:|\A\s*s\s+(bas|ipt|mip)\s+\d+\s+\d",
     "clp": r"(?i)\A\s*[a-z][^\n]{0,80}-[ \t]+objective value\b",
@@ -37,7 +39,7 @@ def read_solution(path: str, problem: Problem, format: str | None = None, loosel
     """
     source = "<stdin>" if path == "-" else path
     try:
-        text = _text(path)
+        text = _text(path, problem)
         format = format or _recognise(text, problem)
         if obstacle := obstacle_to(format, problem):
             raise LineFault(None, obstacle)
@@ -52,11 +54,13 @@ def read_solution(path: str, problem: Problem, format: str | None = None, loosel
         raise InputError(f"{source}{f':{fault.line}' if fault.line else ''}: {fault}") from None
 
 
-def _text(path: str) -> str:
-    if path == "-":
-        return decoded(load(sys.stdin.buffer, expected=b"CPLEXSolution"))
-    with open(path, "rb") as file:
-        return decoded(load(file, expected=b"CPLEXSolution"))
+def _text(path: str, problem: Problem) -> str:
+    """With plain blanks and signs for typographic ones, unless those could be parts of names."""
+    with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+        text = load(file, expected=b"CPLEXSolution")
+    if (plain := without_typography(text)) and "".join((*problem.variable_names, *problem.row_names)).isascii():
+        text = plain[0]
+    return decoded(text)
 
 
 def _recognise(text: str, problem: Problem) -> str:

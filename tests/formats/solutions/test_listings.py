@@ -1,5 +1,6 @@
 """The solution files of GLPK, Clp, CBC, CPLEX, Gurobi and HiGHS, as those programs wrote them."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ SAVED = {
     "utf-16": lambda text: text.encode("utf-16"),
     "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
     "trimmed": lambda text: re.sub(r"(?m) +$", "", text).rstrip().encode(),
+    "pasted": lambda text: text.replace("  ", "\u00a0 ").replace(" -", " \u2013").encode(),
     "lower case": lambda text: text.lower().encode(),
 }
 
@@ -64,6 +66,11 @@ def test_a_listing_that_proves_nothing(text, code, words):
     Path("listing").write_text(text)
     done = run("check", "plan.lp", "listing")
     assert done.exit_code == code and words in done.output
+
+
+def test_gurobis_keys_may_come_in_any_order():
+    Path("sorted").write_text(json.dumps(json.loads((DATA / "gurobi_detail.txt").read_text()), sort_keys=True))
+    assert findings(DATA / "model.lp", "sorted") == findings(DATA / "model.lp", DATA / "gurobi_detail.txt")
 
 
 def test_gurobis_variable_for_the_constant_needs_no_value():
