@@ -62,3 +62,18 @@ def test_it_can_be_switched_off():
     problem, x, _ = planted(0, False)
     result = ipsolve.solve(problem, parameters={"polish": "false"})
     assert result.status == "optimal" and result.x == pytest.approx(x, abs=1e-6) and (result.x[6:16] != 0).all()
+
+
+@pytest.mark.parametrize("quadratic", [False, True])
+def test_it_keeps_within_the_iteration_limit(quadratic):
+    for problem in [*(planted(seed, quadratic)[0] for seed in range(5)), *map(reducible_lp, range(10))]:
+        needed = ipsolve.solve(problem).iterations
+        assert ipsolve.solve(problem, max_iter=needed).status == "optimal"
+        assert all(ipsolve.solve(problem, max_iter=limit).iterations == limit for limit in range(1, needed))
+
+
+def test_an_early_projection_is_an_iteration_of_its_own():
+    problem = planted(0, False)[0]
+    polished, interior = ipsolve.solve(problem), ipsolve.solve(problem, parameters={"polish": False})
+    *gaps, last = (record["gap"] for record in polished.log)
+    assert gaps == [record["gap"] for record in interior.log[: len(gaps)]] and last < ROUNDING and gaps[-1] > 1e-8

@@ -57,6 +57,9 @@ class PathFollower(ABC, Generic[System]):
             while True:
                 residuals = Residuals(self.form, point)
                 if polisher and (polished := polisher.optimum_from(point, residuals.error, self.regularisation)):
+                    if residuals.error > self.run.options.tol:  # The projection did a step's work, and counts as one.
+                        self._record(point, residuals, steps)
+                        steps = Steps(1.0, 1.0)
                     self._record(polished, Residuals(self.form, polished), steps)
                     return Status.OPTIMAL
                 self._record(point, residuals, steps)

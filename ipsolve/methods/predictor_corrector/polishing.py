@@ -41,7 +41,9 @@ class Polisher:
         if previous is None:  # A warm start may be within the tolerance already, but only a step shows its face.
             self.wants_a_step = bool(self.run.is_warm) and error <= tol and not self.run.out_of_iterations(inf)
             return None
-        if not error <= max(NEAR, tol) or self._extra_steps > self._max_extra_steps:
+        limit = self.run.options.max_iter
+        may_step = limit is None or self.run.iterations + 1 < limit  # The step to this point is not yet counted.
+        if not error <= (max(NEAR, tol) if may_step else tol) or self._extra_steps > self._max_extra_steps:
             return None
         is_clear = is_decided(previous, point, DECIDED)
         if is_clear and (polished := self._confirmed(Face(self.form, previous, point, DECIDED), point, ROUNDING)):
@@ -49,9 +51,7 @@ class Polisher:
         if error > tol and not self._extra_steps:
             return None
         self._extra_steps += 1
-        self.wants_a_step = (
-            error <= tol and self._extra_steps <= self._max_extra_steps and not self.run.out_of_iterations(inf)
-        )
+        self.wants_a_step = error <= tol and self._extra_steps <= self._max_extra_steps and may_step
         # In a QP both members of a pair may vanish, and then no step makes the face clear.
         if self.wants_a_step and not is_clear and not (self._extra_steps == 1 and len(self.form.M.P.data)):
             return None
