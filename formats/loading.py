@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import zlib
 from collections.abc import Callable
 from importlib import import_module
@@ -52,6 +53,11 @@ def load(file: IO[bytes], expected: bytes | None = None) -> bytes:
 
 
 def _read_all(file: IO[bytes]) -> bytes:
+    """A large file of known size is read at once, as growing a buffer takes longer than reading."""
+    if isinstance(file, io.BufferedReader) and isinstance(file.raw, io.FileIO):
+        size = os.fstat(file.fileno()).st_size
+        if CHUNK < size <= LARGEST_TEXT and file.peek().lstrip(b"\x00"):
+            return file.read(size)
     content = io.BytesIO()
     while chunk := file.read(CHUNK):
         content.write(chunk)

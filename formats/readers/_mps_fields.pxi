@@ -23,6 +23,7 @@ cdef class MpsFields(ModelScanner):
     cdef Cursor line, line_end
     cdef Word[MAX_FIELDS] fields
     cdef int count  # of fields
+    cdef int next_row  # after the one that was last named
 
     cdef inline void split_on_blanks(self) noexcept:
         cdef Cursor p = after_blanks(self.line)
@@ -90,9 +91,13 @@ cdef class MpsFields(ModelScanner):
         return value
 
     cdef inline int declared_row(self, Word name) except -1:
-        cdef int number = self.row_names.find(name)
+        """A dense column names its rows in order, and trying the next one spares the table's cache misses."""
+        cdef int number = self.next_row
+        if number == self.row_names.count or not same_words(self.row_names.name(number), name):
+            number = self.row_names.find(name)
         if number < 0:
             raise self.fault(self.line, f"row {shown(name)} is not declared; add it to the ROWS section")
+        self.next_row = number + 1
         return number
 
     cdef int late_column(self, Word name) except -1:

@@ -154,6 +154,14 @@ def test_an_archive_bomb_is_refused_in_little_memory(pack, parse, monkeypatch):
     assert peak < 100e6  # of 20 GB
 
 
+def test_a_large_file_is_read_whole_however_it_was_opened(tmp_path, monkeypatch):
+    monkeypatch.setattr(loading, "CHUNK", 64)
+    text, plain, packed = blend("mps").encode() * 9, tmp_path / "plain", tmp_path / "packed"
+    plain.write_bytes(text), packed.write_bytes(gzip.compress(text))
+    with plain.open("rb") as file, gzip.open(packed) as unpacking:
+        assert loading.load(file) == loading.load(io.BufferedReader(unpacking)) == text
+
+
 def test_a_text_past_the_limit_is_refused(parse, monkeypatch):
     monkeypatch.setattr(loading, "LARGEST_TEXT", 1000)
     for content in (b"x" * 1001, gzip.compress(b"x" * 1001)):
