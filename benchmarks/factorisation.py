@@ -44,7 +44,7 @@ def network_on_a_cube(side: int = 42) -> sp.sparray:
 
 def random_columns(rows: int = 5000) -> sp.sparray:
     """The constraints of an LP with no structure: one great front under many short columns."""
-    return sp.random_array((rows, 3 * rows), density=3 / rows, rng=np.random.default_rng(0))
+    return sp.random_array((rows, 3 * rows), density=3 / rows, random_state=np.random.default_rng(0))
 
 
 def measure(name: str, constraints: sp.sparray) -> Figures:

@@ -19,8 +19,10 @@ def saddle(top, a, bottom):
 
 
 def random_saddle(rng, n, m, density, coupling=0.0):
-    root = sp.random_array((n, n), density=coupling, rng=rng)
-    return saddle(root @ root.T + sp.eye_array(n), sp.random_array((m, n), density=density, rng=rng), sp.eye_array(m))
+    root = sp.random_array((n, n), density=coupling, random_state=rng)
+    return saddle(
+        root @ root.T + sp.eye_array(n), sp.random_array((m, n), density=density, random_state=rng), sp.eye_array(m)
+    )
 
 
 def analysed(matrix, signs, zero_diagonal=None, **options):
@@ -136,7 +138,7 @@ def test_numbers_that_are_not_finite_are_reported(bad, size):
 
 
 def test_wide_and_tall_problems_condense_opposite_sides():
-    a = sp.random_array((20, 400), density=0.15, rng=np.random.default_rng(3))
+    a = sp.random_array((20, 400), density=0.15, random_state=np.random.default_rng(3))
     wide, tall = (factored(*saddle(sp.eye_array(b.shape[1]), b, sp.eye_array(b.shape[0]))) for b in (a, a.T))
     assert wide.description.startswith("normal equations of order 20,")
     assert tall.description.startswith("dual normal equations of order 20,")
@@ -154,7 +156,7 @@ def test_dense_and_free_columns_stay_in_the_border():
 def test_small_blocks_are_condensed():
     blocks = sp.kron(sp.eye_array(50), np.eye(3) + 1)
     matrix, signs = saddle(
-        blocks, sp.random_array((9, 150), density=0.2, rng=np.random.default_rng(4)), sp.eye_array(9)
+        blocks, sp.random_array((9, 150), density=0.2, random_state=np.random.default_rng(4)), sp.eye_array(9)
     )
     assert factored(matrix, signs, signs < 0).description.startswith("normal equations of order 9,")
 
