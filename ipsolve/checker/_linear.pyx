@@ -1,6 +1,13 @@
 """The rows, bounds and objective of a problem at a point."""
 
 from libc.math cimport INFINITY, fabs, isfinite
+from libc.float cimport DBL_MIN
+
+from ipsolve.base._buffers cimport data
+
+cdef double LIMIT_SLACK = 300.0  # A limit in play is judged by its own size: its neighbours may raise that by no more,
+cdef double ROUNDING_FLOOR = 1e-9  # or to this fraction of theirs, which leaves room for their rounding.
+cdef double CAUTION = 1e-6  # The most by which a cautious floor is lower.
 
 
 cdef struct Sums:
@@ -92,6 +99,50 @@ def seed(const double[::1] own, const double[::1] lower, const double[::1] upper
         limit = min(fabs(lower[k]) or INFINITY, fabs(upper[k]) or INFINITY)
         if limit < INFINITY:
             seeds[0 if lower[k] > 0 or upper[k] < 0 or own[first + k] >= near * limit else 1, first + k] = limit
+
+
+cpdef inline double floor_of(double natural, bint cautious) noexcept:
+    return min(natural, max(CAUTION * natural, 1.0)) if cautious else natural
+
+
+def write_yardsticks(side, partners, double largest_effect, bint cautious):
+    """What each violation is relative to, over `side.suggested`. Times its partner, a floor is within the effect."""
+    cdef const unsigned char[::1] is_in_play = side.is_in_play
+    cdef Py_ssize_t count = is_in_play.shape[0], k
+    cdef double *own = data(side.own, count)
+    cdef double *sizes = data(side.sizes, count)
+    cdef double *suggested = data(side.suggested, count)
+    cdef double *partner = data(partners, count)
+    cdef double floor, ceiling
+    for k in range(count):
+        ceiling = largest_effect / partner[k]
+        floor = ceiling if ceiling < suggested[k] else suggested[k]
+        if is_in_play[k]:
+            floor = min(floor, max(LIMIT_SLACK * sizes[k], ROUNDING_FLOOR * suggested[k]))
+        suggested[k] = own[k] + floor_of(floor, cautious) + DBL_MIN
+
+
+def least_product(first, second):
+    """The least |a| b that is positive."""
+    cdef Py_ssize_t count = len(first), k
+    cdef double *a = data(first, count)
+    cdef double *b = data(second, count)
+    cdef double least = INFINITY, product
+    for k in range(count):
+        product = fabs(a[k]) * b[k]
+        least = min(least, product if product > 0 else INFINITY)
+    return least
+
+
+def seed_costs(problem, const double[::1] own, double near, double[:, :] seeds):
+    """A cost is a limit on what the multipliers add up to. They can stay far below it if a bound takes the rest."""
+    cdef const double[::1] c = problem.c, lower = problem.lower, upper = problem.upper
+    cdef double sense = -1.0 if problem.maximize else 1.0
+    cdef Py_ssize_t j
+    cdef bint is_taken
+    for j in range(c.shape[0]):
+        is_taken = lower[j] > -INFINITY if sense * c[j] > 0 else upper[j] < INFINITY
+        seeds[is_taken and not own[j] >= near * fabs(c[j]), j] = fabs(c[j])
 
 
 def measure(

@@ -28,7 +28,7 @@ class Side(NamedTuple):
     own: Vector  # at the point: the magnitude of a variable, or the sum of those of a row's terms
     sizes: Vector  # never less than `own`
     suggested: Vector  # by the neighbours
-    seeds: Vector  # positive where a limit in play gave the size
+    is_in_play: Mask  # where a limit in play gave the size
     is_noise: Mask  # where a limit gave none, as it is a rounding error
 
 
@@ -75,16 +75,17 @@ class Sizes:
         """The least that a variable of its natural size costs, so that no penalty counts; or more, if terms cancel."""
         problem, sizes = self.terms.problem, self.primal.sizes
         x, blocks = sizes[self.nodes.variables], problem.matrix_variables
-        least = _least(np.abs(problem.c) * x, _constant_terms(blocks, sizes[self.nodes.matrices]))
+        least = min(_linear.least_product(problem.c, x), _least_constant_term(blocks, sizes[self.nodes.matrices]))
         if least == np.inf and self._curvatures is not None:
-            least = _least(self._curvatures * x * x)
+            least = _linear.least_product(self._curvatures * x, x)
         return max(least, CANCELLED * self.terms.cost_terms)
 
     def _natural_earning(self) -> float:
         """The same for a multiplier and its limit, so that no stand-in counts."""
         terms, nodes, sizes = self.terms, self.nodes, self.dual.sizes
-        least = _least(
-            self._limits * sizes, _constant_terms(terms.problem.matrix_inequalities, sizes[nodes.inequalities])
+        least = min(
+            _linear.least_product(self._limits, sizes),
+            _least_constant_term(terms.problem.matrix_inequalities, sizes[nodes.inequalities]),
         )
         earned = self._limits[nodes.rows] @ np.abs(terms.y) + self._limits[nodes.variables] @ np.abs(
             terms.reduced_costs
@@ -95,11 +96,7 @@ class Sizes:
         terms, nodes, problem = self.terms, self.nodes, self.terms.problem
         own, seeds = np.zeros(nodes.count), np.zeros((3, nodes.count))
         own[nodes.rows], own[nodes.variables] = np.abs(terms.y), terms.column_terms
-        # A cost is a limit on what the multipliers add up to. They can stay far below it if a bound takes the rest.
-        costs = -problem.c if problem.maximize else problem.c
-        is_taken = np.where(costs > 0, problem.lower > -np.inf, problem.upper < np.inf)
-        lower, upper = np.where(is_taken, -np.inf, np.abs(costs)), np.abs(costs)
-        _linear.seed(own, lower, upper, NEAR, nodes.first_column, seeds)
+        _linear.seed_costs(problem, terms.column_terms, NEAR, seeds[:, nodes.variables])
         if (curvatures := self._curvatures) is not None:
             seeds[0, nodes.variables] += curvatures * self.primal.sizes[nodes.variables]
         if problem.has_matrices:
@@ -111,8 +108,9 @@ class Sizes:
 
     def _spread(self, own: Vector, seeds: np.ndarray, is_primal: bool) -> Side:
         """A faint limit gives no size if it vanishes beside the size that its node has without the faint ones."""
-        is_noise = is_faint(limits := seeds[0] + seeds[1])
+        is_noise = is_faint(seeds[0] + seeds[1])
         if is_noise.any():
+            limits = seeds[0] + seeds[1]
             # A square or an exponential may make a faint limit that is real, so no cone bears witness.
             witnesses = np.where(is_noise, 0.0, seeds[: self._witnesses])
             sizes, _ = self._graph.spread(own, witnesses, is_primal, crosses_cones=False)
@@ -120,16 +118,12 @@ class Sizes:
                 sizes[sizes == 0] = CUT_OFF
             is_noise &= limits < FAINT * np.maximum(sizes, own)
             seeds[:2, is_noise], seeds[2, is_noise] = 0.0, np.maximum(sizes, own)[is_noise]
-        return Side(own, *self._graph.spread(own, seeds, is_primal), seeds[0].copy(), is_noise)
+        return Side(own, *self._graph.spread(own, seeds, is_primal), seeds[0] > 0, is_noise)
 
 
-def _least(*parts: Vector) -> float:
-    return min(float(part.min(initial=np.inf, where=part > 0)) if len(part) else np.inf for part in parts)
-
-
-def _constant_terms(blocks: MatrixBlocks, sizes: Vector) -> Vector:
-    """The entries of the constant matrices, each times that of a matrix with this diagonal."""
+def _least_constant_term(blocks: MatrixBlocks, sizes: Vector) -> float:
+    """Of the entries of the constant matrices, each times that of a matrix with this diagonal."""
     if not blocks:
-        return sizes
+        return np.inf
     i, j = diagonal_numbers(blocks, chosen := np.flatnonzero(blocks.owners == CONSTANT))
-    return np.abs(blocks.values[chosen]) * np.sqrt(sizes[i] * sizes[j])
+    return _linear.least_product(blocks.values[chosen], np.sqrt(sizes[i] * sizes[j]))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,19 +13,16 @@ from ipsolve.checker.dimacs import dimacs_errors
 from ipsolve.checker.graph import Nodes, graph_of
 from ipsolve.checker.matrices import MatrixMap
 from ipsolve.checker.membership import cone_violations, dual_cones, negative_parts
-from ipsolve.checker.sizes import Side, Sizes
+from ipsolve.checker.sizes import Sizes
 from ipsolve.checker.terms import Terms, require_fit
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import Cones, MatrixBlocks
 from ipsolve.problem.point import Point
 from ipsolve.problem.rotation import rotate
 
-LIMIT_SLACK = 300.0  # A limit in play is judged by its own size: its neighbours may raise that by no more than this,
-ROUNDING_FLOOR = 1e-9  # or to this fraction of theirs, which leaves room for their rounding.
 PARTNER_SLACK = 30.0  # One violation may move the objective this much more than all do together.
 INFLATION = 10.0  # The objective's natural size at a point is at most this many times that at the origin.
 FEASIBLE_INFLATION = 1e3  # The same for a constraint's size in a cautious check, where no objective holds the point.
-CAUTION = 1e-6  # The most by which a cautious floor is lower.
 TINY = np.finfo(float).tiny
 
 
@@ -82,22 +78,25 @@ class Assessment:
 
     def __init__(self, checker: Checker, point: Point, tests_matrices: bool) -> None:
         self.problem, self.point, self.tests_matrices = checker.original, point, tests_matrices
-        sizes, nodes, self._cautious = checker.sizes(point), checker.nodes, checker.cautious
+        sizes, nodes = checker.sizes(point), checker.nodes
         self._terms, self._nodes, self._sense = sizes.terms, nodes, -1.0 if self.problem.maximize else 1.0
         terms, rotation = sizes.terms, checker.rotation
         self.activities = terms.activities if rotation is None else rotation.original_activities(terms.activities)
         self.reduced_costs, self.objective = terms.reduced_costs, terms.objective
-        self.natural_objective = natural = sizes.objective if sizes.has_objective else math.inf
+        has_objective = sizes.has_objective
+        self.natural_objective = natural = sizes.objective if has_objective else math.inf
         if abs(self.objective) * INFLATION < natural < math.inf:  # A huge point must not excuse its own gap.
             self.natural_objective = natural = min(natural, INFLATION * checker.at_origin[0])
-        floor = self._floor(natural) if sizes.has_objective else 1.0
-        self._scale = scale = abs(self.objective) + float(floor)
+        floor = _linear.floor_of(natural, checker.cautious) if has_objective else 1.0
+        self._scale = scale = abs(self.objective) + floor
 
-        primal_sizes = self._yardsticks(sizes.primal, PARTNER_SLACK * scale / sizes.dual.own)
-        if checker.cautious and not (sizes.has_objective or self.problem.is_polyhedral):
+        for side, other in ((sizes.primal, sizes.dual), (sizes.dual, sizes.primal)):
+            _linear.write_yardsticks(side, other.own, PARTNER_SLACK * scale, checker.cautious)
+        primal_sizes, dual_sizes = sizes.primal.suggested, sizes.dual.suggested
+        del sizes, side, other  # The peak of a solve's memory is here.
+        if checker.cautious and not (has_objective or self.problem.is_polyhedral):
             ceilings = FEASIBLE_INFLATION * checker.at_origin[1]
             np.minimum(primal_sizes, ceilings, out=primal_sizes, where=ceilings > 0)
-        dual_sizes = self._yardsticks(sizes.dual, PARTNER_SLACK * scale / sizes.primal.own)
         dual_sizes[nodes.variables] += np.abs(terms.problem.c)
         primal, dual = np.zeros((2, nodes.count))
         self.primal_violations = {"row": primal[nodes.rows], "variable": primal[nodes.variables]}
@@ -145,15 +144,6 @@ class Assessment:
                 ]
             measured = self.activities, self.reduced_costs, depths, self.objective, self.dual_objective
             return dimacs_errors(self.problem, self.point, *measured)
-
-    def _floor(self, natural: Any) -> Any:
-        return np.minimum(natural, np.maximum(CAUTION * natural, 1.0)) if self._cautious else natural
-
-    def _yardsticks(self, side: Side, ceiling: Vector) -> Vector:
-        """A violation times its partner on the other side must be small beside the objective."""
-        floors = np.fmin(side.suggested, ceiling)
-        limited = np.minimum(floors, np.maximum(LIMIT_SLACK * side.sizes, ROUNDING_FLOOR * side.suggested))
-        return side.own + self._floor(np.where(side.seeds > 0, limited, floors)) + TINY
 
     def _in_cones(self) -> Mask | None:
         if self.problem.is_polyhedral:
