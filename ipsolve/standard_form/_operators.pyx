@@ -1,12 +1,15 @@
 """The two linear maps of the standard form."""
 
-from numpy import arange, concatenate, empty
+from numpy import arange, concatenate, empty, intp, zeros
 
 from libc.math cimport fabs
 from libc.string cimport memset
 
 from ipsolve.base._buffers cimport data
 from ipsolve.linalg._team cimport bands_for, parts_for, share
+
+cdef enum:
+    LONG_RUN = 32  # Shorter ones cost more in mispredicted branches than they save.
 
 
 cdef struct Product:  # out = sign · (the operator) v + factor · offsets, or as much of that as a job needs
@@ -128,7 +131,7 @@ cdef class SaddleMatrix:
             out[j] += total
 
     def add_product_and_sizes(self, unknowns, totals, total_sizes, curvatures):
-        """totals += Mu, total_sizes += |M||u| and curvatures = Px."""
+        """totals += Mu, total_sizes += |M||u| and curvatures = Px. An LP leaves those as they are."""
         cdef const int[::1] starts = self.P.starts, rows = self.P.rows
         cdef const double[::1] values = self.P.values
         cdef double *u = data(unknowns, self.size)
@@ -138,7 +141,6 @@ cdef class SaddleMatrix:
         cdef Py_ssize_t n = self.n, j, k
         cdef double term, total, size
         self.sweep(u, out, sizes)
-        memset(curvature, 0, n * sizeof(double))
         for j in range(n if values.shape[0] else 0):
             total, size = 0, 0
             for k in range(starts[j], starts[j + 1]):
@@ -147,6 +149,20 @@ cdef class SaddleMatrix:
             curvature[j] = total
             out[j] += total
             sizes[j] += size
+
+
+cdef object stretches(const int[::1] picked, const double[::1] signs):
+    """From 0 to the end: each odd stretch picks consecutive unknowns with one sign, and so needs neither list."""
+    cdef Py_ssize_t count = picked.shape[0], start = 0, k, found = 1
+    result = zeros(2 * (count // LONG_RUN) + 2, intp)
+    cdef Py_ssize_t[::1] cuts = result
+    for k in range(1, count + 1):
+        if k == count or picked[k] != picked[k - 1] + 1 or signs[k] != signs[start]:
+            if k - start >= LONG_RUN:
+                cuts[found], cuts[found + 1], found = start, k, found + 2
+            start = k
+    cuts[found] = count
+    return result[: found + 1]
 
 
 cdef class ConeMap:
@@ -158,6 +174,7 @@ cdef class ConeMap:
     cdef const int[::1] _picked, _unknowns
     cdef const Py_ssize_t[::1] _rows
     cdef const double[::1] _signs, _values
+    cdef const Py_ssize_t[::1] _stretches  # Where the picks are cut: into runs of neighbours, and what lies between.
     cdef Py_ssize_t height, width
 
     def __init__(self, shape, picked, signs, rows, unknowns, values, matrices):
@@ -166,6 +183,7 @@ cdef class ConeMap:
         self.listed = concatenate([unknowns, *[part.unknowns for part in matrices]]) if matrices else unknowns
         self.picked, self.signs, self.rows, self.unknowns, self.values = picked, signs, rows, unknowns, values
         self._picked, self._signs, self._rows, self._unknowns, self._values = picked, signs, rows, unknowns, values
+        self._stretches = stretches(self._picked, self._signs)
 
     def entries(self):
         """The rows, unknowns and values of all rows."""
@@ -196,9 +214,17 @@ cdef class ConeMap:
 
     cdef void write_product(self, Product call, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         """A band of the result. Every band reads the whole list, and so no two write to the same place."""
-        cdef Py_ssize_t k, picks = self._picked.shape[0]
-        for k in range(start, min(stop, picks)):
-            call.out[k] = self._signs[k] * call.v[self._picked[k]] + call.factor * call.offsets[k]
+        cdef Py_ssize_t k, picks = self._picked.shape[0], stretch, first, last, shift
+        cdef double sign
+        for stretch in range(self._stretches.shape[0] - 1):
+            first, last = max(start, self._stretches[stretch]), min(stop, self._stretches[stretch + 1])
+            if stretch % 2 and first < last:
+                sign, shift = self._signs[first], self._picked[first] - first
+                for k in range(first, last):
+                    call.out[k] = sign * call.v[k + shift] + call.factor * call.offsets[k]
+            else:
+                for k in range(first, last):
+                    call.out[k] = self._signs[k] * call.v[self._picked[k]] + call.factor * call.offsets[k]
         for k in range(max(start, picks), stop):
             call.out[k] = call.factor * call.offsets[k]
         for k in range(self._rows.shape[0] if stop > picks else 0):
@@ -206,12 +232,25 @@ cdef class ConeMap:
                 call.out[self._rows[k]] += self._values[k] * call.v[self._unknowns[k]]
 
     cdef void write_adjoint(self, Product call, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        cdef Py_ssize_t k
-        for k in range(start, stop):
-            call.out[k] = call.factor * call.offsets[k]
-        for k in range(self._picked.shape[0]):
-            if start <= self._picked[k] < stop:
-                call.out[self._picked[k]] += call.sign * self._signs[k] * call.v[k]
+        cdef Py_ssize_t k, stretch, first, last, shift, begun = start  # Before `begun`, out holds its offsets.
+        cdef double sign
+        for stretch in range(self._stretches.shape[0] - 1):
+            first, last = self._stretches[stretch], self._stretches[stretch + 1]
+            if stretch % 2:
+                sign, shift = call.sign * self._signs[first], self._picked[first] - first
+                first, last = max(first + shift, start), min(last + shift, stop)
+                begun = begin(call, begun, min(first, stop))
+                for k in range(first, min(last, begun)):
+                    call.out[k] += sign * call.v[k - shift]
+                for k in range(begun, last):
+                    call.out[k] = call.factor * call.offsets[k] + sign * call.v[k - shift]
+                begun = max(begun, last)
+            elif first < last:
+                begun = begin(call, begun, stop)
+                for k in range(first, last):
+                    if start <= self._picked[k] < stop:
+                        call.out[self._picked[k]] += call.sign * self._signs[k] * call.v[k]
+        begin(call, begun, stop)
         for k in range(self._rows.shape[0]):
             if start <= self._unknowns[k] < stop:
                 call.out[self._unknowns[k]] += call.sign * self._values[k] * call.v[self._rows[k]]
@@ -225,6 +264,13 @@ cdef class ConeMap:
             sizes[self._unknowns[k]] += fabs(self._values[k] * z[self._rows[k]])
         for part in self.matrices:
             part.add_sizes(multipliers, total_sizes)
+
+
+cdef inline Py_ssize_t begin(Product call, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(start, stop):
+        call.out[k] = call.factor * call.offsets[k]
+    return max(start, stop)
 
 
 cdef void product_band(void* context, Py_ssize_t start, Py_ssize_t stop, int band) noexcept nogil:

@@ -85,6 +85,10 @@ class StandardForm:
     def no_slack(self) -> Vector:
         return np.zeros(self.cone.size)
 
+    @cached_property
+    def no_curvature(self) -> Vector:
+        return self.no_slack[: self.x_count] if self.x_count <= self.cone.size else np.zeros(self.x_count)
+
     def restore(self, point: Iterate) -> Point:
         return self.mapping.to_problem(point.u, point.z)
 

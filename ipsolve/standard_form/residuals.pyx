@@ -8,6 +8,7 @@ from numpy import empty
 from libc.math cimport INFINITY, fabs, isfinite
 
 from ipsolve.base._buffers cimport data, dot
+from ipsolve.linalg._team cimport MAX_PARTS, Job, parts_for, share
 
 from ipsolve.base.status import Status
 
@@ -20,6 +21,66 @@ cdef struct Side:
     double residual  # the worst, relative to its terms
     double effect  # the residuals times their multipliers
     double data_term  # the right-hand sides times their multipliers
+    double complementarity
+
+
+cdef struct Pass:  # over a range of equations, or of slacks. Each of its parts fills in a Side.
+    Py_ssize_t first
+    double* r
+    double* sizes  # or the slacks
+    const double* data
+    const double* multipliers
+    const double* units
+    Side* parts
+
+
+cdef Side measured(Job job, Pass call, Py_ssize_t stop) noexcept:
+    cdef Side[MAX_PARTS] parts
+    cdef Side total = Side(0, 0, 0, 0)
+    call.parts = parts
+    share(job, &call, stop - call.first, parts_for(stop - call.first))
+    cdef int part
+    for part in range(parts_for(stop - call.first)):
+        add_to(&total, parts[part])
+    return total
+
+
+cdef inline void add_to(Side* total, Side part) noexcept:
+    total.residual = max(total.residual, part.residual)
+    total.effect += part.effect
+    total.data_term += part.data_term
+    total.complementarity += part.complementarity
+
+
+cdef void begin_sizes(void* context, Py_ssize_t start, Py_ssize_t stop, int part) noexcept nogil:
+    cdef Pass call = (<Pass*>context)[0]
+    cdef Py_ssize_t k
+    for k in range(start, stop):
+        call.sizes[k] = min(call.units[k], 1.0) + fabs(call.data[k])
+
+
+cdef void weigh_equations(void* context, Py_ssize_t start, Py_ssize_t stop, int part) noexcept nogil:
+    cdef Pass call = (<Pass*>context)[0]
+    cdef Py_ssize_t at = call.first + start, count = stop - start
+    cdef const double* u = call.multipliers + at
+    cdef double data_term = dot(call.data + at, u, count) if call.data else 0
+    call.parts[part] = Side(worst_ratio(call.r, call.sizes, at, at + count), dot(call.r + at, u, count), data_term, 0)
+
+
+cdef void weigh_slacks(void* context, Py_ssize_t start, Py_ssize_t stop, int part) noexcept nogil:
+    """r has been Bu + h, and loses s here."""
+    cdef Pass call = (<Pass*>context)[0]
+    cdef double residual = 0, r_z = 0, h_z = 0, s_z = 0, r, s, z, size
+    cdef Py_ssize_t k
+    for k in range(call.first + start, call.first + stop):
+        s, z = call.sizes[k], call.multipliers[k]
+        r = call.r[k] - s
+        call.r[k], r_z, h_z, s_z = r, r_z + r * z, h_z + call.data[k] * z, s_z + s * z
+        if call.units:
+            size = min(call.units[k], 1.0) + fabs(call.data[k]) + fabs(s)
+            if fabs(r) > residual * size:
+                residual = fabs(r) / size
+    call.parts[part] = Side(residual, r_z, h_z, s_z)
 
 
 cdef inline double worst_ratio(const double* r, const double* sizes, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
@@ -57,7 +118,9 @@ cdef class Residuals:
         self.slacks = form.B.product(point.u, 1.0, form.h)
         for _, rows, on_x in form.cone.parts:
             self.measure_cones(rows.start, rows.stop, on_x)
-        cdef double half_quadratic = dot(data(self.curvature, self.n), data(point.u, self.n), self.n) / 2
+        cdef double half_quadratic = 0
+        if len(form.M.P.data):
+            half_quadratic = dot(data(self.curvature, self.n), data(point.u, self.n), self.n) / 2
         self.primal_objective = self.sides[0].data_term + half_quadratic
         self.dual_objective = -self.sides[1].data_term - half_quadratic
         self.primal, self.dual = self.sides[1].residual, self.sides[0].residual
@@ -74,56 +137,45 @@ cdef class Residuals:
 
     cdef int measure_equations(self) except -1:
         form, point = self.form, self.point
-        cdef Py_ssize_t n = self.n, size = self.size, k
-        self.equations, self.sizes, self.curvature = form.B.adjoint(-1.0, point.z, 1.0, form.g), empty(size), empty(n)
-        cdef double *r = data(self.equations, size)
-        cdef double *sizes = data(self.sizes, size)
-        cdef double *g = data(form.g, size)
-        cdef double *units = data(form.equation_units, size)
-        cdef double *u = data(point.u, size)
-        for k in range(size):
-            sizes[k] = min(units[k], 1.0) + fabs(g[k])
+        cdef Py_ssize_t n = self.n, size = self.size
+        self.equations, self.sizes = form.B.adjoint(-1.0, point.z, 1.0, form.g), empty(size)
+        self.curvature = empty(n) if len(form.M.P.data) else form.no_curvature
+        cdef Pass call = Pass(
+            0, data(self.equations, size), data(self.sizes, size), data(form.g, size), data(point.u, size),
+            data(form.equation_units, size), NULL,
+        )
+        share(begin_sizes, &call, size, parts_for(size))
         form.M.add_product_and_sizes(point.u, self.equations, self.sizes, self.curvature)
         form.B.add_matrix_sizes(point.z, self.sizes)
-        self.sides[0] = Side(worst_ratio(r, sizes, 0, n), dot(r, u, n), dot(g, u, n))
-        self.sides[1] = Side(worst_ratio(r, sizes, n, size), dot(r + n, u + n, size - n), dot(g + n, u + n, size - n))
+        self.weigh(call, self.sides)
         return 0
+
+    cdef void weigh(self, Pass call, Side* sides) noexcept:
+        sides[0] = measured(weigh_equations, call, self.n)
+        call.first = self.n
+        sides[1] = measured(weigh_equations, call, self.size)
 
     cdef int measure_cones(self, Py_ssize_t start, Py_ssize_t stop, bint on_x) except -1:
         cdef double *r = data(self.slacks, stop)
-        cdef double *h = data(self.form.h, stop)
         cdef double *s = data(self.point.s, stop)
-        cdef double *z = data(self.point.z, stop)
-        cdef double *units
-        cdef double residual = 0, size, r_z = 0, h_z = 0, s_z = 0
-        cdef Py_ssize_t k
-        for k in range(start, stop):
-            r[k] -= s[k]
-            r_z, h_z, s_z = r_z + r[k] * z[k], h_z + h[k] * z[k], s_z + s[k] * z[k]
-        if stop <= len(self.form.slack_units):
-            units = data(self.form.slack_units, stop)
-            for k in range(start, stop):
-                size = min(units[k], 1.0) + fabs(h[k]) + fabs(s[k])
-                if fabs(r[k]) > residual * size:
-                    residual = fabs(r[k]) / size
-        else:  # Matrices are measured as wholes.
+        cdef double *units = data(self.form.slack_units, stop) if stop <= len(self.form.slack_units) else NULL
+        cdef Pass call = Pass(start, r, s, data(self.form.h, stop), data(self.point.z, stop), units, NULL)
+        cdef Side own = measured(weigh_slacks, call, stop)
+        if not units:  # Matrices are measured as wholes.
             size = min(self.form.matrix_units[not on_x], 1.0) + largest_difference(s, 0, s, start, stop)
-            residual = largest_difference(r, 0, r, start, stop) / size
-            if residual < ROUNDING:
-                self.slacks[start:stop] = r_z = 0
-        cdef Side* side = &self.sides[on_x]
-        side.residual, side.effect, side.data_term = max(side.residual, residual), side.effect + r_z, side.data_term + h_z
-        self.complementarity += s_z
+            own.residual = largest_difference(r, 0, r, start, stop) / size
+            if own.residual < ROUNDING:
+                self.slacks[start:stop] = own.effect = 0
+        add_to(&self.sides[on_x], own)
+        self.complementarity += own.complementarity
         return 0
 
     def measure(self, error):
         """Of another error in the equations: its worst relative dual and primal parts, and its effect on the objective."""
-        cdef Py_ssize_t n = self.n, size = self.size
-        cdef double *r = data(error, size)
-        cdef double *sizes = data(self.sizes, size)
-        cdef double *u = data(self.point.u, size)
-        cdef double effect = fabs(dot(r, u, n)) + fabs(dot(r + n, u + n, size - n))
-        return worst_ratio(r, sizes, 0, n), worst_ratio(r, sizes, n, size), effect
+        cdef Py_ssize_t size = self.size
+        cdef Side[2] sides
+        self.weigh(Pass(0, data(error, size), data(self.sizes, size), NULL, data(self.point.u, size), NULL, NULL), sides)
+        return sides[0].residual, sides[1].residual, fabs(sides[0].effect) + fabs(sides[1].effect)
 
     def best_ray(self):
         """The infeasibility that the point comes nearer to proving, and its residual for each unit of objective gained.

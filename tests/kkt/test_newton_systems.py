@@ -18,6 +18,7 @@ from ipsolve.methods.predictor_corrector._starting_points import balance_product
 from ipsolve.methods.predictor_corrector.starting_points import central_start
 from ipsolve.standard_form import Iterate, to_standard_form
 from ipsolve.standard_form._equilibration import typical_size
+from ipsolve.standard_form._operators import ConeMap
 from ipsolve.standard_form.residuals import Residuals
 
 seeds = given(seed=st.integers(0, 10**6))
@@ -156,3 +157,18 @@ def test_a_start_satisfies_every_lone_bound(seed):
     lone = np.count_nonzero(case.B, axis=0)[picked] == 1
     assert Residuals(case.form, point).slacks[: len(picked)][lone] == pytest.approx(0, abs=1e-12)
     assert point.s @ point.z == pytest.approx(6 * case.form.cone.degree)
+
+
+@seeds
+def test_runs_of_bounds_have_the_products_of_their_matrix(seed):
+    rng, width = np.random.default_rng(seed), 300
+    pieces = [np.arange(first, first + rng.integers(1, 90)) for first in rng.integers(0, 200, rng.integers(1, 8))]
+    picked = np.concatenate(pieces, dtype=np.int32)
+    signs = np.repeat(rng.choice([-1.0, 1.0], len(pieces)), list(map(len, pieces)))
+    dense, (u, g), (z, h) = (
+        np.eye(width)[picked] * signs[:, None],
+        *(rng.normal(size=(2, k)) for k in (width, len(picked))),
+    )
+    B = ConeMap(dense.shape, picked, signs, np.empty(0, np.intp), np.empty(0, np.int32), np.empty(0), [])
+    np.testing.assert_allclose(B.product(u, 2.0, h), dense @ u + 2 * h, atol=1e-13)
+    np.testing.assert_allclose(B.adjoint(-1.0, z, 2.0, g), 2 * g - dense.T @ z, atol=1e-13)

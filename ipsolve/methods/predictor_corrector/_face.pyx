@@ -26,7 +26,7 @@ cdef class Face:
     """Of each pair, s or z is held at zero. Then z is what the equation of its unknown leaves over."""
 
     cdef readonly object u, sides  # The last is 1 for an unknown on its lower bound, −1 on its upper, else 0.
-    cdef object form, residual, sizes, curvature
+    cdef object form, residual, sizes
     cdef const int[::1] picked
     cdef Py_ssize_t size, count
     cdef double* value
@@ -38,7 +38,7 @@ cdef class Face:
         """By Tapia's indicators: s goes to zero, unless z has shrunk more by this ratio. In a QP both may."""
         self.form, self.size, self.count, self.picked = form, len(point.u), len(point.s), form.B.picked
         self.u, self.sides = point.u.copy(), zeros(self.size)
-        self.residual, self.sizes, self.curvature = empty(self.size), empty(self.size), empty(form.x_count)
+        self.residual, self.sizes = empty(self.size), empty(self.size)
         self.value, self.side = data(self.u, self.size), data(self.sides, self.size)
         self.sign, self.h = data(form.B.signs, self.count), data(form.h, self.count)
         cdef double *old_s = data(previous.s, self.count)
@@ -71,7 +71,7 @@ cdef class Face:
         cdef Py_ssize_t k
         for k in range(self.size):
             r[k], sizes[k] = g[k], min(units[k], 1.0) + fabs(g[k])
-        form.M.add_product_and_sizes(self.u, self.residual, self.sizes, self.curvature)
+        form.M.add_product_and_sizes(self.u, self.residual, self.sizes, rhs)  # Px is not wanted.
         for k in range(self.size):
             out[k] = 0 if self.side[k] else -r[k]
             total += out[k]
