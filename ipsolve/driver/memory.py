@@ -27,7 +27,7 @@ class Memory:
     def lend(self, run: Run) -> None:
         """Give a run what still holds for its problem."""
         problem, earlier = run.problem, self._checker
-        self.budget = run.budget
+        self.budget, run.keeps_factors = run.budget, True
         self._checker = run.checker
         if earlier is None or not have_same_pattern(earlier.original, problem):
             self.presolves = True

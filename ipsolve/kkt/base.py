@@ -27,6 +27,8 @@ class KktSolver(Protocol):
 
     factor_cost: float  # predicted seconds, from a model and not a clock, so that runs repeat exactly
     solve_cost: float
+    single_saving: float = 0.0  # what a factorisation in single precision would save, if there is one
+    is_single: bool = False  # whether the next is to be such a one
     has_factors: bool = False  # that a later solve may use
     description: str = "no details"  # for the log
 
@@ -35,6 +37,10 @@ class KktSolver(Protocol):
 
     def solve(self, rhs: Vector) -> Vector:
         """du, which may take the place of `rhs`."""
+
+    def release(self) -> None:
+        """No solve will follow before the next factorisation."""
+        return
 
     def update_values(self, form: StandardForm) -> bool:
         """Whether it has taken the A and P of a form with the same pattern, and so keeps its analysis."""

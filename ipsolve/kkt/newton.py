@@ -5,12 +5,14 @@
 The last two hold by construction. All the error of a solve is in the first, and that is what refinement measures.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ipsolve.base.arrays import Vector
+from ipsolve.base.errors import NumericalTrouble
 from ipsolve.base.settings import number
 from ipsolve.cones.product import ProductScaling
 from ipsolve.kkt.base import KktSolver, Regularisation
@@ -46,6 +48,7 @@ class NewtonSystem:
         self.form, self.kkt, self.scaling, self.point, self.residuals = form, kkt, scaling, point, residuals
         self.worst_error = 0.0  # after refinement; 1 is what is allowed
         self.probe: Probe | None = None  # the last step of refinement, if any was needed
+        self.extra_solves, self.max_extra_solves = 0, math.inf  # for refinement; more raise NumericalTrouble
         self._trusted = False
         pull = scaling.subtract_product(form.no_slack, residuals.slacks)
         self._reduced_residual = form.B.adjoint(1.0, pull, -1.0, residuals.equations)
@@ -123,6 +126,9 @@ class NewtonSystem:
         weighted = weights * error
         square, size, slow_steps = float(weighted @ weighted), np.inf, 0
         while len(basis) < self.refinement.krylov_steps and slow_steps < 2 and size > 1:
+            self.extra_solves += 1
+            if self.extra_solves > self.max_extra_solves:
+                raise NumericalTrouble("refinement costs more than better factors would")
             du = self.kkt.solve(error)
             change = self._completed(du)
             effect = weights * self._error(change, 0.0)

@@ -3,6 +3,8 @@ from collections.abc import Callable
 from ipsolve.base.arrays import Indices, Matrix, Vector
 from ipsolve.linalg._layout import Layout
 
+HAS_SINGLE_PRODUCTS: bool
+
 class Factor:
     values: Vector
     spare: Matrix
@@ -10,7 +12,8 @@ class Factor:
     repaired: int
     finite: bool
     def __init__(self, layout: Layout, signs: Vector, slices: int = 1) -> None: ...
-    def begin(self, entries: Vector, shift: Vector, poll: Callable[[], object]) -> None: ...
+    def begin(self, entries: Vector, shift: Vector, poll: Callable[[], object], is_single: bool = False) -> None: ...
+    def release(self) -> None: ...
     def abandon(self) -> None: ...
 
 class Worker:

@@ -6,7 +6,7 @@ panels from a common schedule and wait for the ones they need, so the result doe
 """
 
 cimport cython
-from libc.float cimport DBL_EPSILON
+from libc.float cimport DBL_EPSILON, FLT_EPSILON
 from libc.math cimport fabs, isfinite
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memset
@@ -46,7 +46,7 @@ cdef extern from "wide_product.h" nogil:
     enum: SLIVER, STRIP
     bint has_wide_vectors()
     void subtract_wide_product(
-        int m, int n, int k, const double* a, Py_ssize_t lda, const double* w, const int* slots, double* c,
+        bint single, int m, int n, int k, const double* a, Py_ssize_t lda, double* w, const int* slots, double* c,
         Py_ssize_t ldc, double* strip,
     )
 
@@ -66,7 +66,8 @@ cdef enum:
     NARROW = 8  # A panel this narrow is factored column by column.
     WIDE_DEPTH = 3  # A product is formed in 512-bit vectors if it sums this many terms,
     WIDE_COLUMNS = 5  # for this many columns.
-    BLAS_DEPTH = 12  # Failing that, it goes to BLAS if it sums this many terms,
+    SINGLE_DEPTH = 24  # With fewer terms the time goes to scattering, which single precision does not spare.
+    BLAS_DEPTH = 12  # Without such vectors, it goes to BLAS if it sums this many terms,
     BLAS_WORK = 4000  # and takes this many multiplications.
     HALVED_WIDTH = 96  # From this width on, a second call to spare a quarter of a diagonal block pays.
     BLAS_ROWS = 16  # dgemm works in tiles of this many rows.
@@ -77,6 +78,8 @@ cdef double LIFT = 2 * DBL_EPSILON  # Every pivot moves this far from zero, so t
 cdef double LOST_PIVOT = DBL_EPSILON  # A pivot no larger than this, once lifted, is repaired,
 cdef double REPAIRED_PIVOT = 1e-8  # to at least this, which keeps its error from spreading to later pivots.
 cdef double EMPTY_PIVOT = 1e-100  # What replaces a pivot that no term formed.
+
+HAS_SINGLE_PRODUCTS = bool(has_wide_vectors())
 
 
 @cython.final
@@ -98,11 +101,11 @@ cdef class Factor:
     # The last panel's updates may be cut into slices. Each but the last is gathered apart, as if it were a further panel.
     cdef readonly int slices
     cdef double[:, ::1] slice_values  # The values of the panel, and then the terms of its pivots.
+    cdef bint is_single  # Large products are formed in single precision, where the processor gains by that.
     cdef int next_task, abandoned, repairs, not_finite
 
     def __init__(self, Layout layout, signs, int slices=1):
         self.layout, self.order = layout, layout.order
-        self.l = self.values = np.empty(layout.stored + layout.shared.shape[0] + OVERRUN)
         self.branch_terms = self.spare = np.empty((max(layout.branch_count - 1, 1), layout.size))
         self.d = self.spare[0]  # Panels begin when the branches are done with it.
         self.signs, self.terms = signs, np.empty(layout.size)
@@ -119,13 +122,15 @@ cdef class Factor:
     def finite(self):
         return not self.not_finite
 
-    def begin(self, const double[::1] entries, const double[::1] shift, poll):
+    def begin(self, const double[::1] entries, const double[::1] shift, poll, bint is_single=False):
         """Load a matrix, and eliminate its scalar columns."""
         cdef Py_ssize_t cleared = 0, count
         if entries.shape[0] != self.layout.positions.shape[0] or shift.shape[0] != self.layout.size:
             raise ValueError("the values do not fit the pattern that was analysed")
+        if self.values is None:
+            self.l = self.values = np.empty(self.layout.stored + self.layout.shared.shape[0] + OVERRUN)
         self.next_task = self.abandoned = self.repairs = self.not_finite = 0
-        self.finished[:] = 0
+        self.finished[:], self.is_single = 0, is_single
         while cleared < self.l.shape[0]:
             if cleared:
                 poll()
@@ -143,6 +148,9 @@ cdef class Factor:
             if self.layout.size:
                 self.eliminate_scalars(self.layout.branch_count, &self.terms[0])
         self.entries = self.shift = None
+
+    def release(self):
+        self.l = self.values = None
 
     def abandon(self):
         """Make every worker return soon."""
@@ -365,14 +373,17 @@ cdef class Worker:
         cdef const double* d = &self.factor.d[first]
         cdef int ldw = ((n + OVERRUN - 1) // OVERRUN | 1) * OVERRUN  # An odd number of cache lines.
         cdef int top = 0, height, width
-        cdef bint adjacent
+        cdef bint adjacent, single
         self.flops += 2.0 * m * n * (k + NARROW)
         if k == 1:
             subtract_column(m, n, a, d[0], w, terms, slots, c, ldc)
             return
         if self.is_wide and k >= WIDE_DEPTH and n >= WIDE_COLUMNS:
             scale_rows(n, k, a, lda, d, w, SLIVER, SLIVER * k, slots, terms, &self.sizes[0])
-            subtract_wide_product(m, n, k, a, lda, w, slots, c, ldc, &self.product[0])
+            single = self.factor.is_single and k >= SINGLE_DEPTH and m > STRIP
+            for top in range(n if single else 0):  # Such terms leave more rounding error in their pivots.
+                terms[slots[top]] += self.sizes[top] * (FLT_EPSILON / DBL_EPSILON)
+            subtract_wide_product(single, m, n, k, a, lda, w, slots, c, ldc, &self.product[0])
             return
         scale_rows(n, k, a, lda, d, w, ldw, OVERRUN, slots, terms, &self.sizes[0])
         if k < BLAS_DEPTH or <double>m * n * k < BLAS_WORK:

@@ -6,6 +6,7 @@ back, and then the branches go back.
 
 cimport cython
 
+from ipsolve.base._buffers cimport data
 from ipsolve.linalg._layout cimport Branch, Layout, Panel
 from ipsolve.linalg._team cimport share
 
@@ -23,20 +24,20 @@ cdef extern from "substitution.h" nogil:
 @cython.final
 cdef class Substitution:
     cdef Layout layout
-    cdef const double[::1] l
     cdef double[:, ::1] fronts, spare
-    cdef double* x  # during a solve
+    cdef const double* l  # during a solve
+    cdef double* x
 
-    def __init__(self, Layout layout, values, spare):
-        self.layout, self.l, self.spare = layout, values, spare
+    def __init__(self, Layout layout, spare):
+        self.layout, self.spare = layout, spare
         self.fronts = np.empty((layout.branch_count + 1, layout.tallest + 8))  # A cache line keeps them apart.
 
-    def solve(self, double[::1] rhs):
+    def solve(self, values, double[::1] rhs):
         """Overwrite the right-hand side with the solution."""
         if rhs.shape[0] != self.layout.size:
             raise ValueError(f"a right-hand side of length {rhs.shape[0]} does not fit order {self.layout.size}")
         if rhs.shape[0]:
-            self.x = &rhs[0]
+            self.l, self.x = data(values, self.layout.stored), &rhs[0]
             with nogil:
                 self.substitute()
 
@@ -64,7 +65,7 @@ cdef class Substitution:
         self.layout.copy_nodes(branch, own, self.x)
 
     cdef void forward(self, int branch, double* x) noexcept nogil:
-        cdef const double* l = &self.l[0]
+        cdef const double* l = self.l
         cdef const int* rows = &self.layout.rows[0]
         cdef double* front = &self.fronts[branch, 0]
         cdef Branch start = self.layout.branches[branch], end = self.layout.branches[branch + 1]
@@ -78,7 +79,7 @@ cdef class Substitution:
         restore_mode(mode)
 
     cdef void backward(self, int branch, double* x) noexcept nogil:
-        cdef const double* l = &self.l[0]
+        cdef const double* l = self.l
         cdef const int* rows = &self.layout.rows[0]
         cdef double* front = &self.fronts[branch, 0]
         cdef Branch start = self.layout.branches[branch], end = self.layout.branches[branch + 1]

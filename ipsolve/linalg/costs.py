@@ -1,6 +1,7 @@
 """The rates of the cost models. Choices rest on these and not on a clock, so that runs repeat exactly."""
 
 SECONDS_AN_OPERATION = 3e-11  # at the dgemm rate
+SINGLE_SAVING_AN_OPERATION = 3e-12  # what single precision saves at least
 SECONDS_TO_CALL_FACTOR, SECONDS_TO_CALL_SOLVE = 6e-6, 2e-6
 SECONDS_A_SLACK, SECONDS_A_DIRECTION = 1e-8, 3e-5  # of a direction, beside its solve: passes, and Python's calls
 

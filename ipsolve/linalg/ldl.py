@@ -10,10 +10,10 @@ from ipsolve.base.csc import Csc, without_zeros
 from ipsolve.base.errors import NumericalTrouble, TooLarge
 from ipsolve.linalg import memory
 from ipsolve.linalg._layout import Layout, storage
-from ipsolve.linalg._numeric import Factor
+from ipsolve.linalg._numeric import HAS_SINGLE_PRODUCTS, Factor
 from ipsolve.linalg._substitution import Substitution
 from ipsolve.linalg.analysis import choose_plan, clustered_columns
-from ipsolve.linalg.costs import SECONDS_TO_CALL_FACTOR, SECONDS_TO_CALL_SOLVE
+from ipsolve.linalg.costs import SECONDS_TO_CALL_FACTOR, SECONDS_TO_CALL_SOLVE, SINGLE_SAVING_AN_OPERATION
 from ipsolve.linalg.ordering import graph_of
 from ipsolve.linalg.schedule import Schedule, root_slices
 from ipsolve.linalg.thread_pool import ThreadPool
@@ -58,6 +58,7 @@ class SparseLdl:
         )
         self.factor_cost = supernodes.factor_cost + SECONDS_TO_CALL_FACTOR
         self.solve_cost = supernodes.solve_cost + SECONDS_TO_CALL_SOLVE
+        self.single_saving = SINGLE_SAVING_AN_OPERATION * self.flops * HAS_SINGLE_PRODUCTS
 
         labels, branches = supernodes.branches(min(budget.threads, MAX_BRANCHES, self.nonzeros // ENTRIES_A_BRANCH))
         columns, first, heights = supernodes.blocks(clustered_columns(graph, signs, plan), labels, branches)
@@ -72,12 +73,12 @@ class SparseLdl:
         pool = ThreadPool(budget)
         self._factor = Factor(self._layout, signs, root_slices(self._layout, pool))
         self._schedule = Schedule(self._layout, self._factor, pool)
-        self._substitution = Substitution(self._layout, self._factor.values, self._factor.spare)
+        self._substitution = Substitution(self._layout, self._factor.spare)
         self._poll = budget.poll
 
-    def factor(self, values: Vector, shift: Vector) -> int:
+    def factor(self, values: Vector, shift: Vector, single: bool = False) -> int:
         """Factor the matrix with these entries plus diag(shift), and return the number of pivots repaired."""
-        self._factor.begin(values, shift, self._poll)
+        self._factor.begin(values, shift, self._poll, single)
         self._schedule.compute_panels()
         if not self._factor.finite:
             raise NumericalTrouble("the factorisation met a number that is not finite")
@@ -86,7 +87,11 @@ class SparseLdl:
     def solve(self, rhs: Vector | Matrix) -> None:
         """Overwrite a right-hand side, or each row of a matrix of them, with the solution."""
         for row in (rhs,) if rhs.ndim == 1 else rhs:
-            self._substitution.solve(row)
+            self._substitution.solve(self._factor.values, row)
+
+    def release(self) -> None:
+        """Give up the memory of the last factors. The analysis stays."""
+        self._factor.release()
 
     def factors(self) -> tuple[Csc, Vector, Indices]:
         """The unit triangle L, the pivots d and the order p of the last factorisation: K[p][:, p] = L diag(d) L'."""

@@ -1,7 +1,8 @@
 /* The update of one panel by another in 512-bit vectors, after Goto and van de Geijn (2008).
  *
  * Unlike dgemm it subtracts each tile from its scattered places at once, skips the tiles above the diagonal, and takes
- * its second factor as scale_rows packed it. Processors without such vectors use dgemm. */
+ * its second factor as scale_rows packed it. Processors without such vectors use dgemm. In single precision a vector
+ * holds twice the rows. The operands and the result are stored as doubles all the same. */
 #include "lanes.h"
 
 enum { SLIVER = 8, STRIP = 3 * SLIVER }; /* The columns and the rows of a tile, which fills 24 of the 32 registers. */
@@ -12,6 +13,8 @@ enum { SLIVER = 8, STRIP = 3 * SLIVER }; /* The columns and the rows of a tile, 
 #define EVERY(index, count) _Pragma("GCC unroll 8") for (int index = 0; index < count; index++)
 
 static int has_wide_vectors(void) { return __builtin_cpu_supports("avx512f"); }
+
+typedef float Single __attribute__((may_alias));
 
 /* The rows of a strip, from `row` on, that land among the eight slots from `slot` on. */
 typedef struct { int row, slot, mask; } Window;
@@ -26,34 +29,51 @@ INLINE int find_windows(int rows, const int *slots, Window *windows) {
     return count;
 }
 
-/* A strip of at most `vectors` times eight rows, against the first n columns. The next strip is fetched meanwhile. */
-WIDE INLINE void subtract_strip(int vectors, int rows, int n, int k, const double *a, ptrdiff_t lda, const double *w,
-                                const int *row_slots, const int *column_slots, double *c, ptrdiff_t ldc,
-                                double *strip) {
-    Window windows[STRIP];
+WIDE INLINE __m512d load_rows(int single, const double *a, uint64_t present) {
+    __m512d low = _mm512_maskz_loadu_pd(present, a);
+    if (!single) return low;
+    __m256 high = _mm512_cvtpd_ps(_mm512_maskz_loadu_pd(present >> SLIVER, a + SLIVER));
+    return _mm512_insertf64x4(_mm512_castpd256_pd512((__m256d)_mm512_cvtpd_ps(low)), (__m256d)high, 1);
+}
+
+WIDE INLINE void store_rows(int single, double *out, __m512d rows) {
+    _mm512_storeu_pd(out, single ? _mm512_cvtps_pd((__m256)_mm512_castpd512_pd256(rows)) : rows);
+    if (single) _mm512_storeu_pd(out + SLIVER, _mm512_cvtps_pd((__m256)_mm512_extractf64x4_pd(rows, 1)));
+}
+
+WIDE INLINE __m512d multiply_add(int single, __m512d rows, const double *w, int place, __m512d sum) {
+    if (single) return (__m512d)_mm512_fmadd_ps((__m512)rows, _mm512_set1_ps(((const Single *)w)[place]), (__m512)sum);
+    return _mm512_fmadd_pd(rows, _mm512_set1_pd(w[place]), sum);
+}
+
+/* A strip of so many vectors, against the first n columns. The next strip is fetched meanwhile. */
+WIDE INLINE void subtract_strip(int single, int vectors, int rows, int n, int k, const double *a, ptrdiff_t lda,
+                                const double *w, const int *row_slots, const int *column_slots, double *c,
+                                ptrdiff_t ldc, double *strip) {
+    Window windows[2 * STRIP];
     int window_count = find_windows(rows, row_slots, windows), fetched = 0, share = k * SLIVER / n + 1;
+    const int lanes = SLIVER << single;
     for (int p = 0; p < k; p++)
-        EVERY(v, vectors) {
-            __mmask8 present = ((1 << rows) - 1) >> SLIVER * v;
-            _mm512_storeu_pd(strip + STRIP * p + SLIVER * v, _mm512_maskz_loadu_pd(present, a + p * lda + SLIVER * v));
-        }
+        EVERY(v, vectors)
+            _mm512_storeu_pd(strip + STRIP * p + SLIVER * v,
+                             load_rows(single, a + p * lda + lanes * v, ((1ull << rows) - 1) >> lanes * v));
     for (int j = 0; j < n; j += SLIVER) {
         int columns = n - j < SLIVER ? n - j : SLIVER, last = fetched + share < k ? fetched + share : k;
         __m512d sums[SLIVER][3], entries[3];
-        double tile[SLIVER + 1][STRIP];
+        double tile[SLIVER + 1][2 * STRIP];
         for (; fetched < last; fetched++)
-            EVERY(v, 3) __builtin_prefetch(a + fetched * lda + STRIP + SLIVER * v + SLIVER - 1, 0, 2);
+            EVERY(v, (3 << single)) __builtin_prefetch(a + fetched * lda + 3 * lanes + SLIVER * v + SLIVER - 1, 0, 2);
         for (int t = 0; t < columns; t++) {
             const double *column = c + column_slots[j + t] * ldc;
             for (int q = 0; q < window_count; q++) PREFETCH(column + windows[q].slot);
             PREFETCH(column + row_slots[rows - 1]);
         }
         EVERY(t, SLIVER) EVERY(v, vectors) sums[t][v] = _mm512_setzero_pd();
-        for (int p = 0; p < k; p++, w += SLIVER) {
+        for (int p = 0; p < k; p++, w += SLIVER >> single) {
             EVERY(v, vectors) entries[v] = _mm512_loadu_pd(strip + STRIP * p + SLIVER * v);
-            EVERY(t, SLIVER) EVERY(v, vectors) sums[t][v] = _mm512_fmadd_pd(entries[v], _mm512_set1_pd(w[t]), sums[t][v]);
+            EVERY(t, SLIVER) EVERY(v, vectors) sums[t][v] = multiply_add(single, entries[v], w, t, sums[t][v]);
         }
-        EVERY(t, SLIVER) EVERY(v, vectors) _mm512_storeu_pd(tile[t] + SLIVER * v, sums[t][v]);
+        EVERY(t, SLIVER) EVERY(v, vectors) store_rows(single, tile[t] + lanes * v, sums[t][v]);
         for (const Window *window = windows; window < windows + window_count; window++)
             for (int t = 0; t < columns; t++) {
                 double *place = c + column_slots[j + t] * ldc + window->slot;
@@ -63,15 +83,24 @@ WIDE INLINE void subtract_strip(int vectors, int rows, int n, int k, const doubl
     }
 }
 
-/* c[slots[i], slots[j]] -= (a w')[i, j] for j <= i < m and j < n, and for a few j > i. `strip` holds STRIP k values. */
-WIDE static void subtract_wide_product(int m, int n, int k, const double *a, ptrdiff_t lda, const double *w,
-                                       const int *slots, double *c, ptrdiff_t ldc, double *strip) {
-    for (int i = 0; i < m; i += STRIP) {
-        int rows = m - i < STRIP ? m - i : STRIP, columns = n < i + rows ? n : i + rows;
-        if (rows > 2 * SLIVER) subtract_strip(3, rows, columns, k, a + i, lda, w, slots + i, slots, c, ldc, strip);
-        else if (rows > SLIVER) subtract_strip(2, rows, columns, k, a + i, lda, w, slots + i, slots, c, ldc, strip);
-        else subtract_strip(1, rows, columns, k, a + i, lda, w, slots + i, slots, c, ldc, strip);
+WIDE INLINE void subtract_strips(int single, int m, int n, int k, const double *a, ptrdiff_t lda, const double *w,
+                                 const int *slots, double *c, ptrdiff_t ldc, double *strip) {
+    for (int i = 0, lanes = SLIVER << single; i < m; i += 3 * lanes) {
+        int rows = m - i < 3 * lanes ? m - i : 3 * lanes, columns = n < i + rows ? n : i + rows;
+        if (rows > 2 * lanes) subtract_strip(single, 3, rows, columns, k, a + i, lda, w, slots + i, slots, c, ldc, strip);
+        else if (rows > lanes) subtract_strip(single, 2, rows, columns, k, a + i, lda, w, slots + i, slots, c, ldc, strip);
+        else subtract_strip(single, 1, rows, columns, k, a + i, lda, w, slots + i, slots, c, ldc, strip);
     }
+}
+
+/* c[slots[i], slots[j]] -= (a w')[i, j] for j <= i < m and j < n, and for a few j > i. `strip` holds STRIP k values.
+ * Single precision spoils w. */
+WIDE static void subtract_wide_product(int single, int m, int n, int k, const double *a, ptrdiff_t lda, double *w,
+                                       const int *slots, double *c, ptrdiff_t ldc, double *strip) {
+    for (int p = 0; single && p < (n + SLIVER - 1) / SLIVER * SLIVER * k; p += SLIVER)
+        _mm256_storeu_ps((float *)w + p, _mm512_cvtpd_ps(_mm512_loadu_pd(w + p)));
+    if (single) subtract_strips(1, m, n, k, a, lda, w, slots, c, ldc, strip);
+    else subtract_strips(0, m, n, k, a, lda, w, slots, c, ldc, strip);
 }
 #else
 static int has_wide_vectors(void) { return 0; }

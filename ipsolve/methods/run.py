@@ -87,6 +87,7 @@ class Run:
         limit = np.inf if options.time_limit is None else options.time_limit
         self.budget = budget or Budget(options.thread_count if options.threads else blas_limit(options.thread_count))
         self.budget.deadline = self._started + limit
+        self.keeps_factors = False  # for a later solve
         self.subsolve = partial(subsolve, self.budget)  # takes a problem and options, and shares the deadline
 
     @property

@@ -65,6 +65,7 @@ class FactoredKkt(KktSolver):
         self.ldl = SparseLdl(size, i, j, np.concatenate(signs), zero_diagonal, budget)
         self.description = self.ldl.summary
         self.factor_cost, self.solve_cost = self.ldl.factor_cost, self.ldl.solve_cost
+        self.single_saving = self.ldl.single_saving
 
     def factor(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:
         for number, entries, weights, on_x in self._places:
@@ -74,7 +75,10 @@ class FactoredKkt(KktSolver):
                 np.negative(own, out=own)
         self._basis.write_values(self._others.values(scalings), self._values[self._own_entries :])
         np.multiply(self._others.shift(regularisation), self._shifted, out=self._shift[: len(self._shifted)])
-        self.ldl.factor(self._values, self._shift)
+        self.ldl.factor(self._values, self._shift, self.is_single)
+
+    def release(self) -> None:
+        self.ldl.release()
 
     def update_values(self, form: StandardForm) -> bool:
         self._others.take_matrices(form)

@@ -27,11 +27,16 @@ class SparseKkt(KktSolver):
         del entries.i, entries.j  # They are as large as A, and the analysis was their one use.
         self.description = self.ldl.summary
         self.factor_cost, self.solve_cost = self.ldl.factor_cost, self.ldl.solve_cost
+        self.single_saving = self.ldl.single_saving
 
     def factor(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:
         self.has_factors = False
-        self.ldl.factor(self._entries.values(scalings), self._entries.shift(regularisation))
-        self.has_factors = True
+        self.ldl.factor(self._entries.values(scalings), self._entries.shift(regularisation), self.is_single)
+        self.has_factors = not self.is_single
+
+    def release(self) -> None:
+        self.has_factors = False
+        self.ldl.release()
 
     def update_values(self, form: StandardForm) -> bool:
         self._entries.take_matrices(form)

@@ -22,6 +22,8 @@ MAX_BACKTRACKS = 30
 STRENGTHEN = 100.0  # multiplies the regularisation after a factorisation has failed
 MAX_STRENGTHENINGS = 3
 BEARABLE_ERROR = 20.0  # times the allowed error: beyond this a direction would raise the residuals
+WORTH_SINGLE = 0.5  # of a direction's cost: single precision must save more, as it ends with some wasted solves
+SINGLE_ERROR = 1e-6  # From here on the factors may be the last, and polishing needs all their digits.
 
 System = TypeVar("System", bound=NewtonSystem)
 
@@ -34,6 +36,7 @@ class PathFollower(ABC, Generic[System]):
         self.kkt, self.rule, self.termination = kkt, rule, termination
         self.form, self.run = termination.form, termination.run
         self.regularisation, self.refinement, self._strengthenings = parameters.regularisation, parameters.refinement, 0
+        self._single_serves = parameters.single_precision and kkt.single_saving > WORTH_SINGLE * rule.direction_cost
         polishes = parameters.polish and self.run.problem.is_polyhedral
         self.polisher = Polisher(self.form, kkt, self.run) if polishes else None
 
@@ -63,8 +66,11 @@ class PathFollower(ABC, Generic[System]):
                     self._record(polished, Residuals(self.form, polished), steps)
                     return Status.OPTIMAL
                 self._record(point, residuals, steps)
-                if not (polisher and polisher.wants_a_step) and (status := self.termination.status(point, residuals)):
-                    return status
+                if not (polisher and polisher.wants_a_step):
+                    if residuals.error <= self.termination.aim and not self.run.keeps_factors:
+                        self.kkt.release()  # to make room for the checker
+                    if status := self.termination.status(point, residuals):
+                        return status
                 point, scaling, steps = self._advanced(point, *self._accurate_step(point, residuals, scaling))
         except ArithmeticError:  # NumericalTrouble, or a product that rounding has made zero
             return self.termination.final_check()
@@ -85,11 +91,36 @@ class PathFollower(ABC, Generic[System]):
     def _accurate_step(self, point: Iterate, residuals: Residuals, scaling: ProductScaling) -> tuple[Iterate, Steps]:
         """If refinement cannot mend the solves, factor once more with what they taught about the regularisation."""
         scaling = scaling.with_mode(self.rule.mode)
+        if (
+            self._single_serves
+            and residuals.error > SINGLE_ERROR
+            and (step := self._single_step(point, residuals, scaling))
+        ):
+            return step
         error, step = self._attempt(point, residuals, scaling)
         if error <= BEARABLE_ERROR:
             return step
         second_error, second_step = self._attempt(point, residuals, scaling.with_mode(self.rule.mode))
         return second_step if second_error < error else step
+
+    def _single_step(
+        self, point: Iterate, residuals: Residuals, scaling: ProductScaling
+    ) -> tuple[Iterate, Steps] | None:
+        """From factors in single precision, if they give a sound direction. They serve while refinement is cheap."""
+        kkt, cost = self.kkt, self.rule.direction_cost
+        newton = self.system(self.form, kkt, scaling, point, residuals, self.termination.aim, self.refinement)
+        newton.max_extra_solves = kkt.factor_cost / cost
+        kkt.is_single, self._single_serves = True, False
+        try:
+            kkt.factor(scaling.scalings, self.regularisation)
+            newton.prepare(self.regularisation)
+            step = self.step(newton)
+        except NumericalTrouble:
+            return None
+        finally:
+            kkt.is_single = False
+        self._single_serves = newton.worst_error <= 1 and newton.extra_solves * cost < kkt.single_saving
+        return step if newton.worst_error <= 1 else None
 
     def _attempt(
         self, point: Iterate, residuals: Residuals, scaling: ProductScaling

@@ -39,8 +39,8 @@ class StepRule:
     def __init__(self, form: StandardForm, kkt: KktSolver, lengths: StepLengths) -> None:
         self.fractions = lengths.min_fraction or self.fractions[0], lengths.max_fraction or self.fractions[1]
         self.form, self.kkt, self.mode = form, kkt, ScalingMode()
-        direction_cost = kkt.solve_cost + SECONDS_A_SLACK * form.cone.size + SECONDS_A_DIRECTION
-        self.correctors = min(max(int(math.log2(1 + kkt.factor_cost / direction_cost)), 1), MAX_CORRECTORS)
+        self.direction_cost = kkt.solve_cost + SECONDS_A_SLACK * form.cone.size + SECONDS_A_DIRECTION
+        self.correctors = min(max(int(math.log2(1 + kkt.factor_cost / self.direction_cost)), 1), MAX_CORRECTORS)
 
     def fix_correctors(self, count: int) -> None:
         """Overrule the cost model, for good."""
