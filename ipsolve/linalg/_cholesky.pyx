@@ -14,6 +14,16 @@ cdef extern from "_row_sums.h" nogil:
         const int *index, const double *weights, Py_ssize_t weight_stride, int count
     )
 
+cdef extern from "dense_product.h" nogil:
+    bint has_wide_vectors()
+    bint dense_product(
+        bint transposed, bint upper, bint single, int m, int n, int k, double scale, const double *A, Py_ssize_t lda,
+        const double *B, Py_ssize_t ldb, double keep, double *C, Py_ssize_t ldc
+    )
+
+cdef bint is_wide = has_wide_vectors()
+HAS_SINGLE_PRODUCTS = is_wide
+
 cdef enum:
     POLL_ABOVE = 2048  # the order up to which a factor or an inverse takes a fraction of a second
     POLL_PANEL = 256
@@ -21,6 +31,7 @@ cdef enum:
     PANEL = 48  # columns of a triangle that are treated as a rectangle
     TINY_PRODUCT = 125  # multiplications that cost less than a call of dgemm
     SYRK_FROM = 128  # below this order a whole square by dgemm is faster than its half by dsyrk
+    CACHED_COLUMNS = 192  # of a panel, which stay in the second cache while they are substituted
 
 
 cdef void sum_rows(
@@ -39,7 +50,8 @@ cdef void multiply(
     cdef int i, a = <int>lda, b = <int>ldb, c = <int>ldc
     cdef char plain = b"N", form = b"T" if transposed else b"N"
     if <double>m * n * k > TINY_PRODUCT:
-        dgemm(&plain, &form, &n, &m, &k, &scale, <double *>B, &b, <double *>A, &a, &keep, C, &c)
+        if not (is_wide and dense_product(transposed, False, False, m, n, k, scale, A, lda, B, ldb, keep, C, ldc)):
+            dgemm(&plain, &form, &n, &m, &k, &scale, <double *>B, &b, <double *>A, &a, &keep, C, &c)
     elif transposed:
         for i in range(m):
             row_sum(C + i * ldc, n, keep, scale, B, ldb, NULL, A + i, lda, k)
@@ -52,14 +64,17 @@ cdef inline int half(int n) noexcept nogil:
     return (n // 2 + 7) // 8 * 8  # whole vector registers
 
 
-cdef void add_gram(double scale, const double *Y, int k, int n, double *C, Py_ssize_t ld) noexcept nogil:
-    """The upper triangle of C gains scale · Y'Y, where Y is k by n. The lower may be spoilt."""
+cdef void subtract_gram(const double *Y, int k, int m, int n, double *C, Py_ssize_t ld, bint single) noexcept nogil:
+    """The first m rows of C's upper triangle lose those of Y'Y, where Y is k by n. The lower may be spoilt."""
     cdef int stride = <int>ld
-    cdef double one = 1
-    if n < SYRK_FROM:
-        multiply(True, n, n, k, scale, Y, ld, Y, ld, 1, C, ld)
+    cdef double one = 1, minus_one = -1
+    if is_wide and dense_product(True, True, single, m, n, k, -1, Y, ld, Y, ld, 1, C, ld):
+        return
+    if m < SYRK_FROM:
+        multiply(True, m, n, k, -1, Y, ld, Y, ld, 1, C, ld)
     else:
-        dsyrk(b"L", b"N", &n, &k, &scale, <double *>Y, &stride, &one, C, &stride)
+        dsyrk(b"L", b"N", &m, &k, &minus_one, <double *>Y, &stride, &one, C, &stride)
+        multiply(True, m, n - m, k, -1, Y, ld, Y + m, ld, 1, C + m, ld)
 
 
 cdef void substitute(const double *U, int n, Py_ssize_t ld, double *X, int width) noexcept nogil:
@@ -85,7 +100,7 @@ cdef bint cholesky(double *A, int n, Py_ssize_t ld) noexcept nogil:
         if not cholesky(A, h, ld):
             return False
         substitute(A, h, ld, A + h, n - h)
-        add_gram(-1, A + h, h, n - h, A + h * ld + h, ld)
+        subtract_gram(A + h, h, n - h, n - h, A + h * ld + h, ld, False)
         return cholesky(A + h * ld + h, n - h, ld)
     for i in range(n):
         row = A + i * ld + i
@@ -116,7 +131,7 @@ cdef bint polled_cholesky(double *A, int n, object poll) except -1 nogil:
             return False
         n -= POLL_PANEL
         substitute(A, POLL_PANEL, ld, A + POLL_PANEL, n)
-        add_gram(-1, A + POLL_PANEL, POLL_PANEL, n, A + POLL_PANEL * (ld + 1), ld)
+        subtract_gram(A + POLL_PANEL, POLL_PANEL, n, n, A + POLL_PANEL * (ld + 1), ld, False)
         A += POLL_PANEL * (ld + 1)
     return cholesky(A, n, ld)
 
@@ -166,19 +181,17 @@ def factor_corner(double[:, ::1] A, int first, int last):
 
 def solve_columns(double[:, ::1] A, int first, int last, int left, int right):
     """A[first:last, left:right] is divided by the transpose of that corner's factor."""
-    if left < right:
-        with nogil:
-            substitute(&A[first, first], last - first, A.shape[1], &A[first, left], right - left)
+    with nogil:
+        while left < right:
+            substitute(
+                &A[first, first], last - first, A.shape[1], &A[first, left], min(<int>CACHED_COLUMNS, right - left)
+            )
+            left += CACHED_COLUMNS
 
 
-def update_rows(double[:, ::1] A, int first, int last, int top, int bottom):
+def update_rows(double[:, ::1] A, int first, int last, int top, int bottom, bint single):
     """Rows top to bottom of the upper triangle lose those of Y'Y, where Y is rows first to last."""
     cdef int n = <int>A.shape[1]
     if top < bottom:
         with nogil:
-            add_gram(-1, &A[first, top], last - first, bottom - top, &A[top, top], n)
-            if bottom < n:
-                multiply(
-                    True, bottom - top, n - bottom, last - first, -1, &A[first, top], n, &A[first, bottom], n,
-                    1, &A[top, bottom], n
-                )
+            subtract_gram(&A[first, top], last - first, bottom - top, n - top, &A[top, top], n, single)

@@ -20,26 +20,27 @@ ROOT_COLUMNS = 1024  # the same for a QR factorisation
 ROOT_LIFT = 1e-14  # of a row's length: just above the rounding errors in it
 
 
-def eliminate(A: Matrix, first: int, last: int, pool: ThreadPool) -> bool:
+def eliminate(A: Matrix, first: int, last: int, pool: ThreadPool, single: bool = False) -> bool:
     """Turn rows `first` to `last` of A's upper triangle into the factor's, and the rest into their Schur complement.
 
-    Returns False, with A spoilt, if a pivot is not positive.
+    Returns False, with A spoilt, if a pivot is not positive. With `single`, the products that make up most of the work
+    may be formed in single precision.
     """
     for top in range(first, last, PANEL):
         pool.poll()
         bottom = min(top + PANEL, last)
         if not factor_corner(A, top, bottom):
             return False
-        eliminate_beyond(A, top, bottom, pool)
+        eliminate_beyond(A, top, bottom, pool, single)
     return True
 
 
-def eliminate_beyond(A: Matrix, top: int, bottom: int, pool: ThreadPool) -> None:
+def eliminate_beyond(A: Matrix, top: int, bottom: int, pool: ThreadPool, single: bool = False) -> None:
     """Finish the elimination of rows `top` to `bottom`, whose square corner is factored already."""
     height, rest = bottom - top, len(A) - bottom
     if rest:
         pool.share(partial(_solve_share, A, top, bottom), 2.0 * height * height * rest)
-        pool.share(partial(_update_share, A, top, bottom), float(height) * rest * rest)
+        pool.share(partial(_update_share, A, top, bottom, single), float(height) * rest * rest)
 
 
 def semidefinite_root(upper: Matrix) -> Matrix:
@@ -77,7 +78,7 @@ def _solve_share(A: Matrix, top: int, bottom: int, part: int, parts: int) -> Non
     solve_columns(A, top, bottom, left, right)
 
 
-def _update_share(A: Matrix, top: int, bottom: int, part: int, parts: int) -> None:
+def _update_share(A: Matrix, top: int, bottom: int, single: bool, part: int, parts: int) -> None:
     """The shares are bands of the triangle with equal areas."""
     upper, lower = (len(A) - round((len(A) - bottom) * math.sqrt(1 - k / parts)) for k in (part, part + 1))
-    update_rows(A, top, bottom, upper, lower)
+    update_rows(A, top, bottom, upper, lower, single)

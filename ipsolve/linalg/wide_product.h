@@ -95,7 +95,7 @@ WIDE INLINE void subtract_strips(int single, int m, int n, int k, const double *
 
 /* c[slots[i], slots[j]] -= (a w')[i, j] for j <= i < m and j < n, and for a few j > i. `strip` holds STRIP k values.
  * Single precision spoils w. */
-WIDE static void subtract_wide_product(int single, int m, int n, int k, const double *a, ptrdiff_t lda, double *w,
+WIDE static inline void subtract_wide_product(int single, int m, int n, int k, const double *a, ptrdiff_t lda, double *w,
                                        const int *slots, double *c, ptrdiff_t ldc, double *strip) {
     for (int p = 0; single && p < (n + SLIVER - 1) / SLIVER * SLIVER * k; p += SLIVER)
         _mm256_storeu_ps((float *)w + p, _mm512_cvtpd_ps(_mm512_loadu_pd(w + p)));
