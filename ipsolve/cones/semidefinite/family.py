@@ -90,6 +90,24 @@ class SemidefiniteCones(ConeFamily):
         numbers, unknowns, i, j = (as_indices(part[lower]) for part in (blocks, unknowns, i, j))
         return type(self)(MatrixBlocks(self.orders, numbers, unknowns, i, j, values[lower]), budget)
 
+    def fixed_level(self, costs: Vector) -> float | None:
+        """The ζ for which Z = ζI meets all the equations that have only its diagonal, if they reach every row."""
+        schur = self.schur
+        if not len(schur.values):
+            return None
+        firsts, lengths = schur.starts[:-1], np.diff(schur.starts)
+        is_diagonal = (schur.rows == schur.columns)[
+            positions := schur.positions + np.repeat(schur.position_starts[schur.blocks], lengths)
+        ]
+        chosen = np.logical_and.reduceat(is_diagonal, firsts)
+        chosen &= np.bincount(schur.unknowns, ~chosen)[schur.unknowns] == 0
+        if len(np.unique(positions[np.repeat(chosen, lengths)])) < self.degree:
+            return None
+        unknowns, traces = schur.unknowns[chosen], 2 * np.add.reduceat(schur.values, firsts)[chosen]
+        traces, sums = np.bincount(unknowns, traces)[unknowns], costs[unknowns]
+        level = float(sums @ traces) / (float(traces @ traces) or 1.0)
+        return level if level > 0 and np.allclose(level * traces, sums, atol=1e-9 * level) else None
+
     def barrier(self) -> SemidefiniteBarrier:
         return SemidefiniteBarrier(self.orders)
 

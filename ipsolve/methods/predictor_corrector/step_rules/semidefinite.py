@@ -31,6 +31,7 @@ class SemidefiniteStepRule(StepRule):
         blocks = form.cone.families_with(Hessian.SCHUR)
         self._families = {form.cone.parts[number].on_x: family for number, family in blocks.items()}
         self._failures = 0
+        kkt.try_single_precision()
         self._afford_correctors()
 
     def _afford_correctors(self) -> None:
@@ -43,12 +44,17 @@ class SemidefiniteStepRule(StepRule):
         self.mode = self.mode._replace(correctors=self.correctors > 0)
 
     def starting_point(self) -> Iterate:
-        """Far enough out to dominate a solution: S by the norm of its constants, Z by the costs that it must meet."""
+        """Far enough out to dominate a solution: S by the norm of its constants, Z by the costs that it must meet.
+
+        Where equations fix the diagonal or the trace of Z, its size is known and nothing need be allowed for.
+        """
         form, on_x = self.form, max(self._families, key=lambda side: self._families[side].size)
         own, other = form.g[: form.x_count], form.g[form.x_count :]
         costs, constants = (own, other) if on_x else (other, own)
-        s = S_START * max(1.0, float(np.sqrt(form.h @ form.h + constants @ constants)))
-        z = Z_START * max(1.0, np.sqrt(self._families[on_x].orders.max()) * np.abs(costs).max(initial=0.0))
+        family, s = self._families[on_x], max(1.0, float(np.sqrt(form.h @ form.h + constants @ constants)))
+        is_alone = len(form.cone.parts) == 1 and not len(constants) and not len(form.M.P.data)
+        if not is_alone or (z := family.fixed_level(form.g)) is None:
+            s, z = S_START * s, Z_START * max(1.0, np.sqrt(family.orders.max()) * np.abs(costs).max(initial=0.0))
         return central_start(form, *((s, z) if on_x else (z, s)))
 
     def self_dual_starting_point(self) -> Iterate:
@@ -63,8 +69,8 @@ class SemidefiniteStepRule(StepRule):
         return 1.0
 
     def learn_from(self, newton: NewtonSystem) -> None:
-        """When refinement no longer mends the solves, go over to square roots."""
-        if newton.worst_error > 1 and not self.mode.square_root:
+        """When refinement no longer mends the solves, go over to doubles, and then to square roots."""
+        if newton.worst_error > 1 and not self.mode.square_root and not self.kkt.switch_to_doubles():
             self._failures += 1
             needed = self._failures >= FAILURES_BEFORE_COSTLY_QR and newton.residuals.error > GOOD_ENOUGH
             if self.kkt.switch_to_square_roots(MAX_QR_WORK if needed else CHEAP_QR_WORK):
