@@ -122,6 +122,8 @@ def _status(run: Run, memory: Memory | None = None) -> Status:
         run.is_start_vouched_for = (
             isinstance(start, Result) and start.status is Status.OPTIMAL and not start.facial_chain
         )
+    if (status := method.shortcut(run, parameters)) is not Status.STALLED:
+        return status
     for chain in candidates(run, memory):
         run.use(chain)
         if chain.decided is not None:

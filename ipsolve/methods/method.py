@@ -19,6 +19,7 @@ class Method:
     """`function` runs the method, and returns how it ended.
 
     `parameters` is a `Checked` dataclass. `objection` says why a problem is outside the method's scope, if it is.
+    `shortcut` gets the original problem before any presolve, and stalls unless it ends the solve.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Method:
     parameters: type
     function: Callable[["Prepared", "Run", Any], Status]
     objection: Callable[["Problem"], str | None] = lambda problem: None
+    shortcut: Callable[["Run", Any], Status] = lambda run, parameters: Status.STALLED
 
     @cached_property
     def defaults(self) -> Any:

@@ -45,6 +45,43 @@ def test_a_diagonal_in_any_units(shape):
     assert (result.method, result.objective) == ("low-rank", pytest.approx(cut_of_cycle(15), rel=2e-7))
 
 
+def balanced_cut(order, edges, a, total):
+    """A cut of least weight with a'Za = total."""
+    c, (block,) = max_cut(order, edges)
+    return np.append(c, total), [block | {None: -block[None], order: np.outer(a, a)}]
+
+
+@each_shape
+def test_the_bisection_of_a_hypercube(shape):
+    edges = [(k, k | bit) for k in range(64) for bit in (1, 2, 4, 8, 16, 32) if not k & bit]
+    problem = in_shape(shape, *balanced_cut(64, edges, np.ones(64), 0.0))
+    result = ipsolve.solve(problem)
+    assert (result.status, result.method) == ("optimal", "low-rank")
+    assert result.objective == pytest.approx(-32, rel=2e-7)
+    assert ipsolve.check(problem, result)
+
+
+@each_shape
+@pytest.mark.parametrize("total", [0.0, 9.0, 400.0])
+def test_a_balance_of_unequal_weights(shape, total):
+    a = np.random.default_rng(1).integers(0, 4, 40) / 2
+    problem = in_shape(shape, *balanced_cut(40, random_edges(40, 0.3), a, total))
+    result = forced(problem, "low-rank")
+    assert (result.status, result.method) == ("optimal", "low-rank")
+    assert result.objective == pytest.approx(forced(problem, "none").objective, rel=2e-7)
+
+
+def test_a_balance_that_no_matrix_meets():
+    problem = in_shape("variables", *balanced_cut(60, cycle(60), np.ones(60), 4000.0))
+    assert ipsolve.solve(problem).status == "primal_infeasible"
+
+
+def test_a_constraint_of_rank_two_is_no_balance():
+    c, (block,) = balanced_cut(12, cycle(12), np.ones(12), 30.0)
+    block[12] += unit(12, 3, 4)
+    assert forced(in_shape("inequalities", c, [block]), "low-rank").method == "infeasible"
+
+
 def test_too_low_a_rank_is_raised(monkeypatch):
     monkeypatch.setattr(low_rank, "RANK", 0.0)
     problem = in_shape("inequalities", *max_cut(120, random_edges(120, 0.3)))

@@ -1,48 +1,65 @@
 """Sweeps of the mixing method over the unit rows of V."""
 
+import numpy as np
+
 from libc.math cimport sqrt
 
 
-def sweep(C, double[:, ::1] V, double[::1] lengths, double[::1] pull, double momentum, int count):
-    """Turn each row in turn away from its `pull` Σⱼ Cᵢⱼvⱼ, and beyond. C is symmetric, with nothing on its diagonal.
+cdef extern from "_mixing.h" nogil:
+    double turn_rows(
+        int order, int rank, const int *starts, const int *columns, const double *values, double *V,
+        double *lengths, double *pull, double momentum, const double *a, double rho, double *force
+    )
+
+
+cdef double STEP = 0.3  # of the multiplier, beside the usual one: a sweep is far from a full minimisation
+
+
+def sweep(
+    C, double[:, ::1] V, double[::1] lengths, double momentum, int count, a, double radius, double rho,
+    double[::1] multiplier
+):
+    """Turn each row in turn along its pull −Σⱼ Cᵢⱼvⱼ, and beyond. C is symmetric, with nothing on its diagonal.
 
     Leave the pulls' lengths in `lengths`, and return the root mean square of length · the angle that a row was off by.
+    Unless `a` is None, the balance |V'a| = radius adds its pull, and its multiplier takes a step before each sweep.
     """
     cdef const int[::1] starts = C.indptr, columns = C.indices
     cdef const double[::1] values = C.data
-    cdef Py_ssize_t order = V.shape[0], rank = V.shape[1], i, k, a
-    cdef double *g = &pull[0]
-    cdef double *v
-    cdef double weight, length, residual = 0
+    cdef int order = <int>V.shape[0], rank = <int>V.shape[1], c
+    cdef double[::1] pull = np.empty(rank), force = np.zeros(rank), sums = force if a is None else a @ np.asarray(V)
+    cdef const double[::1] given = a
+    cdef const double *weights = NULL
+    cdef double residual = 0
+    if a is not None:
+        weights = &given[0]
     with nogil:
         for _ in range(count):
-            residual = 0
-            for i in range(order):
-                for a in range(rank):
-                    g[a] = 0
-                for k in range(starts[i], starts[i + 1]):
-                    v, weight = &V[columns[k], 0], values[k]
-                    for a in range(rank):
-                        g[a] -= weight * v[a]
-                v = &V[i, 0]
-                lengths[i] = length = sqrt(dot(g, g, rank))
-                if length > 0:
-                    weight = 1 / length
-                    for a in range(rank):
-                        g[a] = weight * g[a] - v[a]
-                        v[a] += (1 + momentum) * g[a]
-                    residual += dot(g, g, rank) * length * length
-                    weight = 1 / sqrt(dot(v, v, rank))
-                    for a in range(rank):
-                        v[a] *= weight
+            if weights:
+                step_multiplier(rank, &sums[0], radius, rho, &multiplier[0], &force[0])
+            residual = turn_rows(
+                order, rank, &starts[0], &columns[0], &values[0], &V[0, 0], &lengths[0], &pull[0], momentum, weights,
+                rho, &force[0]
+            )
+            if weights:
+                for c in range(rank):
+                    sums[c] += force[c] / rho
     return sqrt(residual / order)
 
 
-cdef inline double dot(const double* a, const double* b, Py_ssize_t size) noexcept nogil:
-    """In four sums, which the compiler may then keep in vector registers. The size is a multiple of four."""
-    cdef double[4] sums = [0, 0, 0, 0]
-    cdef Py_ssize_t k, lane
-    for k in range(0, size, 4):
-        for lane in range(4):
-            sums[lane] += a[k + lane] * b[k + lane]
-    return (sums[0] + sums[1]) + (sums[2] + sums[3])
+cdef void step_multiplier(
+    int rank, double *sums, double radius, double rho, double *multiplier, double *force
+) noexcept nogil:
+    """force = λ + ρ(V'a − u), for the best u of that radius. `sums` is V'a, and is left less force/ρ."""
+    cdef int c
+    cdef double square = 0, scale, change
+    for c in range(rank):
+        force[c] = multiplier[c] + rho * sums[c]
+        square += force[c] * force[c]
+    scale = 1 - rho * radius / sqrt(square) if square > 0 else 1
+    for c in range(rank):
+        force[c] *= scale
+        change = STEP * (force[c] - multiplier[c])
+        multiplier[c] += change
+        force[c] += change
+        sums[c] -= force[c] / rho

@@ -7,34 +7,35 @@ import numpy as np
 from ipsolve.base.status import Status
 from ipsolve.cones.base import Hessian
 from ipsolve.kkt.base import KktSolver
+from ipsolve.linalg import memory
 from ipsolve.linalg.costs import SECONDS_AN_OPERATION
 from ipsolve.methods.first_order import low_rank, splitting
+from ipsolve.methods.first_order.fixed_diagonal import fixed_diagonal
 from ipsolve.methods.run import Run
 from ipsolve.reformulate.chain import Chain
 from ipsolve.reformulate.sense import Minimisation
 from ipsolve.standard_form import StandardForm
 
 DIRECT_ITERATIONS = 20
-CUBES = 7.0  # operations in an iteration on a block, apart from the Schur complement, beside its order cubed
-LOW_RANK_FRACTION, SPLITTING_FRACTION = 0.5, 0.25  # of the direct method's predicted time: what a try may cost
-MIN_LOW_RANK_ITERATIONS, MIN_SPLITTING_ITERATIONS = 20, 10  # A shorter try seldom succeeds.
+SPLITTING_FRACTION = 0.25  # of the direct method's predicted time: what a try may cost
+USUAL_SPLITTING_ITERATIONS = 25  # With fewer allowed, only a problem that symmetry makes trivial can be won,
+GLANCE, MIN_SPLITTING_ITERATIONS = 3, 10  # which shows within so few, and is worth a look if so many are allowed.
+USUAL_LOW_RANK_ITERATIONS = 40  # are always allowed,
+SECONDS_AN_ENTRY = 3e-7  # and more in this time for each entry of Z, which not even a decomposed block goes below
+COPIES = 3  # of Z, as it is formed and checked
 UNLIMITED = 1000  # iterations, where the user asks for a method
 
 
-def try_low_rank(chain: Chain, run: Run, is_forced: bool) -> Status:
-    """On the original problem, as presolve may hide the form. What presolve leaves is what the direct method costs."""
-    whole = Chain(chain.original).then(Minimisation) if chain.original.maximize else Chain(chain.original)
-    if (data := low_rank.fixed_diagonal(whole.problem)) is None:
+def try_low_rank(run: Run, is_forced: bool) -> Status:
+    """On the original problem: presolve would hide the form, and take longer than the method."""
+    whole = Chain(run.problem).then(Minimisation) if run.problem.maximize else Chain(run.problem)
+    if (data := fixed_diagonal(whole.problem)) is None:
         return Status.STALLED
-    orders = np.append(chain.problem.matrix_inequalities.orders, chain.problem.matrix_variables.orders)
-    direct = DIRECT_ITERATIONS * SECONDS_AN_OPERATION * CUBES * float((orders.astype(float) ** 3).sum())
-    iterations = UNLIMITED if is_forced else int(LOW_RANK_FRACTION * direct / data.seconds_an_iteration)
-    if iterations < MIN_LOW_RANK_ITERATIONS:
-        return Status.STALLED
+    entries = float(len(data.roots)) ** 2
+    memory.require(8 * COPIES * entries, "the solution's matrices")
+    iterations = USUAL_LOW_RANK_ITERATIONS + int(SECONDS_AN_ENTRY * entries / low_rank.seconds_an_iteration(data))
     run.use(whole)
-    if (status := low_rank.solve(data, run, iterations)) is Status.STALLED:
-        run.use(chain)
-    return status
+    return low_rank.solve(data, run, UNLIMITED if is_forced else iterations)
 
 
 def try_splitting(form: StandardForm, kkt: KktSolver, run: Run, is_forced: bool) -> Status:
@@ -47,6 +48,6 @@ def try_splitting(form: StandardForm, kkt: KktSolver, run: Run, is_forced: bool)
     if iterations < MIN_SPLITTING_ITERATIONS or not splitting.is_sparse(form):
         return Status.STALLED
     try:
-        return splitting.solve(form, run, iterations)
+        return splitting.solve(form, run, iterations if iterations >= USUAL_SPLITTING_ITERATIONS else GLANCE)
     except (ArithmeticError, np.linalg.LinAlgError):
         return Status.STALLED

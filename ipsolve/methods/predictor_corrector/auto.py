@@ -15,6 +15,7 @@ from ipsolve.methods.predictor_corrector.step_rules.choice import step_rule_for
 from ipsolve.methods.predictor_corrector.termination import Stop, Termination
 from ipsolve.methods.prepared import Prepared
 from ipsolve.methods.run import Run
+from ipsolve.problem import Problem
 from ipsolve.problem.point import Point
 from ipsolve.reformulate.chain import Chain
 from ipsolve.standard_form import Iterate
@@ -23,20 +24,31 @@ LARGE_ORDER = 50
 NEW_UNITS = 2.0  # digits by which some size must change for another fresh start
 
 
-def _auto(prepared: Prepared, run: Run, parameters: Parameters) -> Status:
+def _wants_first_order(name: str, problem: Problem, run: Run, parameters: Parameters) -> bool:
     """Large matrices get a first-order method first, where that promises to be cheaper and nothing is known yet."""
-    problem, wanted, status = prepared.problem, parameters.first_order, Status.STALLED
-    if problem.has_matrices and wanted != "none" and run.start is None and not run.iterations:
-        order = max(problem.matrix_inequalities.orders.max(initial=0), problem.matrix_variables.orders.max(initial=0))
-        if order >= LARGE_ORDER or wanted != "auto":
-            from ipsolve.methods.first_order.choice import try_low_rank, try_splitting
+    if not problem.has_matrices or run.start is not None or run.iterations:
+        return False
+    order = max(problem.matrix_inequalities.orders.max(initial=0), problem.matrix_variables.orders.max(initial=0))
+    return parameters.first_order == name or (parameters.first_order == "auto" and order >= LARGE_ORDER)
 
-            if wanted != "admm":
-                status = try_low_rank(prepared.chain, run, wanted != "auto")
-            if wanted != "low-rank" and status is Status.STALLED:
-                form, kkt = prepared.analysis(run.budget, parameters.equilibration, parameters.kkt)
-                status = try_splitting(form, kkt, run, wanted != "auto")
-    return _solve((InfeasibleMethod, SelfDualMethod), prepared, run, parameters) if status is Status.STALLED else status
+
+def _low_rank(run: Run, parameters: Parameters) -> Status:
+    if not _wants_first_order("low-rank", run.problem, run, parameters):
+        return Status.STALLED
+    from ipsolve.methods.first_order.choice import try_low_rank
+
+    with run.phase("method"):
+        return try_low_rank(run, parameters.first_order != "auto")
+
+
+def _auto(prepared: Prepared, run: Run, parameters: Parameters) -> Status:
+    if _wants_first_order("admm", prepared.problem, run, parameters):
+        from ipsolve.methods.first_order.choice import try_splitting
+
+        form, kkt = prepared.analysis(run.budget, parameters.equilibration, parameters.kkt)
+        if (status := try_splitting(form, kkt, run, parameters.first_order != "auto")) is not Status.STALLED:
+            return status
+    return _solve((InfeasibleMethod, SelfDualMethod), prepared, run, parameters)
 
 
 def _solve(methods: tuple[type[PathFollower], ...], prepared: Prepared, run: Run, parameters: Parameters) -> Status:
@@ -149,3 +161,4 @@ METHODS = {
         ),
     )
 }
+METHODS["auto"] = replace(METHODS["auto"], shortcut=_low_rank)
