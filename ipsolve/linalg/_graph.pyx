@@ -83,6 +83,7 @@ cdef int largest_sparse_degree(const int[::1] starts, const int[::1] block) exce
 def condensable_blocks(const int[::1] starts, const int[::1] neighbours, const double[::1] signs, zero_diagonal, double sign):
     """Find the strong, sparse nodes of one sign that form small blocks with no edge between them.
 
+    A strong node that hangs on one of them alone, as a slack does on its row, is a block too. It must go first.
     Returns each node's block, named by its first node, or -1 for a node that is kept; the fraction of the nodes of
     that sign that are in blocks; and the work that is left: the products of condensing, and the size of what is kept.
     """
@@ -126,6 +127,12 @@ def condensable_blocks(const int[::1] starts, const int[::1] neighbours, const d
                 degree = starts[member + 1] - starts[member]
                 work += degree * (degree - 2 * KEPT_EDGE_END) - KEPT_NODE
                 count += 1
+    for node in range(size):
+        if signs[node] != sign and starts[node + 1] - starts[node] == 1 and not is_zero_diagonal[node]:
+            member = neighbours[starts[node]]
+            if signs[member] == sign and block[member] != KEPT:
+                block[node] = node
+                work -= KEPT_NODE + 2 * (starts[member + 1] - starts[member])
     return block_array, count / max(1.0, of_sign), work
 
 

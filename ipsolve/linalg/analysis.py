@@ -105,10 +105,11 @@ def _condensed_system(graph: Graph, signs: Vector, zero_diagonal: Mask, edge_lim
     for name, sign in (("normal equations", 1.0), ("dual normal equations", -1.0)):
         blocks, share, work = condensable_blocks(*graph, signs, zero_diagonal, sign)
         if share > 0.5 and work < least_work:
-            best, least_work = (name, blocks), work
+            best, least_work = (name, blocks, sign), work
     if best is None or (found := condensed_graph(*graph, best[1], edge_limit, poll)) is None:
         return None
     condensed, kept, starts, neighbours, untouched = found
+    condensed = condensed[(signs[condensed] == best[2]).argsort(kind="stable")]
     return System(best[0], condensed, kept, Graph(starts, neighbours), zero_diagonal[kept] & untouched)
 
 

@@ -9,6 +9,7 @@ from ipsolve.base._buffers cimport data
 from ipsolve.linalg._team cimport bands_for, parts_for, share
 
 cdef enum:
+    COLUMN_WORK = 4  # What beginning a column costs, in entries.
     LONG_RUN = 32  # Shorter ones cost more in mispredicted branches than they save.
 
 
@@ -33,11 +34,11 @@ cdef struct Sweep:  # of the columns of A. Each band but the first adds its shar
 
 
 cdef Py_ssize_t column_at(const Sweep* sweep, Py_ssize_t work) noexcept nogil:
-    """The first column before which there are so many columns and entries."""
+    """The first column before which there are so much work, counted in entries."""
     cdef Py_ssize_t low = 0, high = sweep.n, middle
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if middle + sweep.starts[middle] < work else (low, middle)
+        low, high = (middle + 1, high) if COLUMN_WORK * middle + sweep.starts[middle] < work else (low, middle)
     return low
 
 
@@ -111,7 +112,7 @@ cdef class SaddleMatrix:
         if sweep.bands > 1:
             spare = empty(2 * (sweep.bands - 1) * m)
             sweep.spare = data(spare, 0)
-        share(sweep_band, &sweep, self.n + entries, sweep.bands)
+        share(sweep_band, &sweep, COLUMN_WORK * self.n + entries, sweep.bands)
         share(add_bands, &sweep, m, parts_for(m * (sweep.bands - 1)))
         return 0
 
