@@ -3,6 +3,8 @@
 
 cdef Py_ssize_t PROPAGATION_VISITS = 4  # to each entry. A feasible problem pays for them in vain.
 cdef Py_ssize_t FREE_VISITS = 5000  # further visits, which take far less than any one iteration
+cdef Py_ssize_t CACHED_ENTRIES = 100_000  # Beyond these, each step along a row waits for memory,
+cdef Py_ssize_t ENTRIES_A_VISIT = 16  # so a large matrix gets far fewer.
 cdef double LARGEST_BOUND = 1e12  # Beyond this a growing chain of bounds proves nothing in floating point.
 cdef double LEAST_GAIN = 0.05  # of a bound, beside its size or its interval's width. Smaller gains can go on for ever.
 cdef double CLEAR_MISS = 1e-6  # relative to terms that carry the rounding of a long derivation
@@ -35,7 +37,9 @@ cdef class Propagation:
     cdef int run(self) except -1:
         cdef Workspace w = self.w
         cdef int row
-        w.budget = PROPAGATION_VISITS * w.entry_count + FREE_VISITS
+        w.budget = FREE_VISITS + (
+            PROPAGATION_VISITS * w.entry_count if w.entry_count < CACHED_ENTRIES else w.entry_count // ENTRIES_A_VISIT
+        )
         for row in range(w.sizes[ROW]):
             w.enqueue(ROW, row)
         while w.queues[ROW].count and w.is_open():
