@@ -8,6 +8,7 @@ from ipsolve.base.errors import TimeUp
 from ipsolve.linalg import dissection
 from ipsolve.linalg._graph import condensable_blocks, condensed_graph
 from ipsolve.linalg._tree import elimination_tree, first_neighbours
+from ipsolve.linalg.ldl import SparseLdl
 from ipsolve.linalg.ordering import graph_of, keep_going, minimum_degree, minimum_fill, with_zero_diagonals_delayed
 
 
@@ -80,7 +81,10 @@ def test_the_condensed_graph_is_that_of_the_schur_complement(pattern, share):
     )
     blocks, _, _ = condensable_blocks(*graph, signs, zero_diagonal, 1.0)
     condensed, kept, starts, neighbours, untouched = condensed_graph(*graph, blocks, np.inf, keep_going)
-    assert np.all(signs[condensed] > 0) and not zero_diagonal[condensed].any()
+    condensed = condensed[signs[condensed].argsort()]
+    hanging = dense(*pattern)[condensed[signs[condensed] < 0]]  # each on one condensed node of the other sign
+    assert np.all(hanging.sum(axis=1) == 1) and np.isin(hanging.nonzero()[1], condensed[signs[condensed] > 0]).all()
+    assert not zero_diagonal[condensed].any()
     left = filled(dense(*pattern), np.concatenate((condensed, kept)), len(condensed))[
         len(condensed) :, len(condensed) :
     ]
@@ -148,3 +152,11 @@ def test_dissection_in_another_process(monkeypatch):
         dissection.nested_dissection(*graph, time_up)
     monkeypatch.setattr("sys.executable", "no-such-python")
     assert np.array_equal(dissection.nested_dissection(*graph, keep_going), here)
+
+
+def test_a_slack_does_not_inherit_the_entries_of_its_row():
+    rows, features = 400, 30
+    A = sp.hstack([sp.random_array((rows, features), density=0.3, rng=0), sp.eye_array(rows)], format="coo")
+    size, n = features + 2 * rows, features + rows
+    ldl = SparseLdl(size, A.row + n, A.col, np.repeat([1.0, -1.0], [n, rows]), np.zeros(size, bool))
+    assert ldl.nonzeros <= size + A.nnz + features * (features - 1) // 2
