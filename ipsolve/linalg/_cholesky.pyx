@@ -8,7 +8,7 @@ from libc.string cimport memset
 from ipsolve.linalg._blas cimport dgemm, dsyrk, dtrsv
 
 
-cdef extern from "_row_sums.h" nogil:
+cdef extern from "wide_row_sum.h" nogil:
     void row_sum(
         double *out, int width, double keep, double scale, const double *rows, Py_ssize_t ld,
         const int *index, const double *weights, Py_ssize_t weight_stride, int count

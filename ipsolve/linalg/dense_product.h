@@ -2,6 +2,7 @@
  *
  * Unlike dgemm it costs little to call, can skip the tiles below the diagonal, and can round both factors to single
  * precision as it packs them, which doubles its rate. Matrices are stored by rows. */
+#pragma once
 #include "wide_product.h"
 
 #if defined(WIDE)
