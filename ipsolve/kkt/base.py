@@ -46,14 +46,6 @@ class KktSolver(Protocol):
         """Whether it has taken the A and P of a form with the same pattern, and so keeps its analysis."""
         return False
 
-    def try_single_precision(self) -> None:
-        """Let it make rough factors for as long as they pay. The caller refines what it solves."""
-        return
-
-    def switch_to_doubles(self) -> bool:
-        """Whether its factors were rough until now."""
-        return False
-
     def switch_to_square_roots(self, max_work: float) -> bool:
         """Whether it agrees to take scalings in square-root mode from now on, at so many operations an iteration."""
         return False

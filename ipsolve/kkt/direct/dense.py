@@ -36,7 +36,6 @@ ALWAYS_DENSE = 100  # nodes
 
 SINGLE_FROM = 1500  # nodes: below this, single precision saves less than the one factor that it wastes at its end
 SINGLE_SAVING = 0.4  # of a factor's cost
-USUAL_SOLVES = 2
 
 
 class DenseKkt(KktSolver):
@@ -63,7 +62,8 @@ class DenseKkt(KktSolver):
         self.factor_cost = SECONDS_AN_OPERATION * (self.order**3 / 3 + SCATTER_COST * self.order**2)
         self.solve_cost = SECONDS_AN_OPERATION * SCATTER_COST * self.order**2
         self._matrix, self._relative_shift = np.empty((0, 0)), MIN_SHIFT
-        self._solves = self._solves_that_pay = 0  # with one factor; none pays unless it is of single precision
+        if HAS_SINGLE_PRODUCTS and self._main_count >= SINGLE_FROM:
+            self.single_saving = SINGLE_SAVING * self.factor_cost
 
     @property
     def is_plainly_best(self) -> bool:
@@ -90,13 +90,8 @@ class DenseKkt(KktSolver):
         if len(self._matrix) != self.order:
             memory.require(8.0 * self.order**2, "the Schur complement")
             self._matrix = np.zeros((self.order, self.order))
-        if self._solves > self._solves_that_pay:
-            self.switch_to_doubles()
-        self._solves = 0
         while not self._try_factor(scalings, regularisation):
-            if self.switch_to_doubles():
-                continue
-            if self._relative_shift >= MAX_SHIFT:
+            if self.is_single or self._relative_shift >= MAX_SHIFT:
                 raise NumericalTrouble("the Schur complement is far from positive definite")
             self._relative_shift *= SHIFT_GROWTH
 
@@ -120,15 +115,6 @@ class DenseKkt(KktSolver):
         H[main:, main:] *= -1.0
         return self._eliminate(main, self.order)
 
-    def try_single_precision(self) -> None:
-        direction = self.solve_cost + SECONDS_AN_OPERATION * sum(family.product_work for family in self.families)
-        if HAS_SINGLE_PRODUCTS and self._main_count >= SINGLE_FROM:
-            self._solves, self._solves_that_pay = 0, USUAL_SOLVES + int(SINGLE_SAVING * self.factor_cost / direction)
-
-    def switch_to_doubles(self) -> bool:
-        was_single, self._solves_that_pay = self._solves_that_pay > 0, 0
-        return was_single
-
     def switch_to_square_roots(self, max_work: float) -> bool:
         family, main = self.families[0], self._main_count
         rows = (family.size + family.degree) / 2 + len(self._condensed) + main
@@ -139,7 +125,7 @@ class DenseKkt(KktSolver):
 
     def _eliminate(self, first: int, last: int) -> bool:
         self._matrix.reshape(-1)[:: self.order + 1][first:last] *= 1 + self._relative_shift
-        return eliminate(self._matrix, first, last, self._pool, single=self._solves_that_pay > 0)
+        return eliminate(self._matrix, first, last, self._pool, self.is_single)
 
     def _factor_from_roots(self, scaling: HkmScaling) -> None:
         """U from the QR factorisation of a stack of square roots: the blocks' part of H is never formed."""
@@ -167,6 +153,5 @@ class DenseKkt(KktSolver):
             self._links.add_to(self._matrix)
 
     def solve(self, rhs: Vector) -> Vector:
-        self._solves += 1
         self._links.solve(self._matrix, self._main_count, self._sign, self._x_count, rhs)
         return rhs

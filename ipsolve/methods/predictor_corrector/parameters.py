@@ -15,7 +15,7 @@ class Parameters(Checked):
     correctors: int = number(-1, "most centrality correctors an iteration; -1 lets their cost decide", above=-2)
     rescalings: int = number(3, "most fresh starts in the units that a stalled iterate suggests", above=-1)
     polish: bool = switch(True, "end an LP or a QP exactly on its active bounds")
-    single_precision: bool = switch(True, "in the products of a large sparse factor, while refinement is cheap")
+    single_precision: bool = switch(True, "in the products of a large factor, while refinement is cheap")
     reduce: bool = switch(True, "resolve a small ill-posed problem by facial reduction")
     first_order: str = choice("what auto tries first on large matrices", "auto", "none", "low-rank", "admm")
     kkt: str = choice("the matrix that semidefinite blocks are factored in", "auto", "dense", "sparse")

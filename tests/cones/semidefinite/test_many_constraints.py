@@ -33,9 +33,7 @@ def test_single_precision_gives_way_to_doubles(monkeypatch):
     """The number of a complete bipartite graph is the size of its larger side."""
     precisions, eliminate = [], dense.eliminate
     monkeypatch.setattr(dense, "SINGLE_FROM", 0)
-    monkeypatch.setattr(
-        dense, "eliminate", lambda *given, single: precisions.append(single) or eliminate(*given, single)
-    )
+    monkeypatch.setattr(dense, "eliminate", lambda *given: precisions.append(given[-1]) or eliminate(*given))
     problem = in_shape("inequalities", *lovasz(40, [(i, j) for i in range(23) for j in range(23, 40)]))
     result = ipsolve.solve(problem, presolve=False, parameters={"first_order": "none"})
     assert (result.status, result.objective) == ("optimal", pytest.approx(23, rel=1e-7))

@@ -31,7 +31,7 @@ class SemidefiniteStepRule(StepRule):
         blocks = form.cone.families_with(Hessian.SCHUR)
         self._families = {form.cone.parts[number].on_x: family for number, family in blocks.items()}
         self._failures = 0
-        kkt.try_single_precision()
+        self.direction_cost += SECONDS_AN_OPERATION * sum(family.product_work for family in blocks.values())
         self._afford_correctors()
 
     def _afford_correctors(self) -> None:
@@ -69,8 +69,8 @@ class SemidefiniteStepRule(StepRule):
         return 1.0
 
     def learn_from(self, newton: NewtonSystem) -> None:
-        """When refinement no longer mends the solves, go over to doubles, and then to square roots."""
-        if newton.worst_error > 1 and not self.mode.square_root and not self.kkt.switch_to_doubles():
+        """When refinement no longer mends the solves, go over to square roots."""
+        if newton.worst_error > 1 and not self.mode.square_root:
             self._failures += 1
             needed = self._failures >= FAILURES_BEFORE_COSTLY_QR and newton.residuals.error > GOOD_ENOUGH
             if self.kkt.switch_to_square_roots(MAX_QR_WORK if needed else CHEAP_QR_WORK):
