@@ -14,7 +14,7 @@ from ipsolve.kkt.base import Regularisation
 from ipsolve.standard_form import StandardForm
 
 LEAST = 1e-20
-MOST = Regularisation(free=1e-6, equality=1e-6, in_cone=1e-11)
+MOST = Regularisation(free=1e-6, equality=1e-6, in_cone=1e-10)
 LARGEST_FALL = 30.0
 LARGEST_CHANGE = 1e3
 HARMLESS = 0.01  # A solve with this relative error gains two digits at each step of refinement.
