@@ -22,7 +22,7 @@ MAX_BACKTRACKS = 30
 STRENGTHEN = 100.0  # multiplies the regularisation after a factorisation has failed
 MAX_STRENGTHENINGS = 3
 BEARABLE_ERROR = 20.0  # times the allowed error: beyond this a direction would raise the residuals
-WORTH_SINGLE = 0.5  # of a direction's cost: single precision must save more, as it ends with some wasted solves
+WORTH_SINGLE = 3.0  # directions: single precision must save more in an iteration, as it may add a few iterations
 SINGLE_ERROR = 1e-6  # From here on the factors may be the last, and polishing needs all their digits.
 
 System = TypeVar("System", bound=NewtonSystem)
