@@ -205,9 +205,12 @@ def _sdpa(problem: Problem, time_limit: float) -> Call:
 
 def _run(command: list[str]) -> tuple[int, str, int]:
     """A program's exit code, output and peak memory. The kernel's own account would include this process's."""
-    memory = 0
-    with tempfile.TemporaryFile("w+") as output, subprocess.Popen(command, stdout=output, stderr=output) as program:
-        ended = os.pidfd_open(program.pid)
+    memory, (ended, alive) = 0, os.pipe()  # It closes as the program ends. Not every Python has pidfd_open.
+    with (
+        tempfile.TemporaryFile("w+") as output,
+        subprocess.Popen(command, stdout=output, stderr=output, pass_fds=[alive]) as program,
+    ):
+        os.close(alive)
         while not select.select([ended], [], [], MEMORY_POLL)[0]:
             memory = max(memory, peak_memory(program.pid))
         os.close(ended)
