@@ -53,7 +53,7 @@ def karmarkar(form: Form, start: Position, parameters: Parameters) -> Iterator[I
         step = ProjectiveStep(form, point, gap)
         if step.omega < parameters.threshold:
             step.slide(parameters.threshold)
-        length = step.damped_length
+        length = 1 / (1 + step.omega + step.d_tau)
         if parameters.line_search:
             length = minimise(step.change, length)
         fall = -step.change(length)
@@ -77,9 +77,9 @@ class ProjectiveStep:
     def _aim(self, gap: float) -> None:
         self.gap, self._t = gap, self.theta / gap  # c'x − ℓ
         newton = self._inward.plus(self._t, self._cost)
-        self._d_tau = -self._inward.dot(newton) / self._room
-        self.direction = newton.plus(-self._d_tau, self._inward)
-        self.omega = math.sqrt(abs(newton.dot(newton)) + self._room * self._d_tau**2)
+        self.d_tau = -self._inward.dot(newton) / self._room
+        self.direction = newton.plus(-self.d_tau, self._inward)
+        self.omega = math.sqrt(abs(newton.dot(newton)) + self._room * self.d_tau**2)
         self.slope = -self._cost.dot(self.direction)  # c'dx
 
     def slide(self, threshold: float) -> None:
@@ -87,12 +87,8 @@ class ProjectiveStep:
         cost, inward, room = self._cost, self._inward, self._room
         newton = inward.plus(self._t, cost)
         a = cost.dot(cost) + inward.dot(cost) ** 2 / room
-        b = cost.dot(newton) - inward.dot(cost) * self._d_tau
+        b = cost.dot(newton) - inward.dot(cost) * self.d_tau
         self._aim(self.theta / (self._t + larger_root(max(a, FLAT), b, self.omega**2 - threshold**2)))
-
-    @property
-    def damped_length(self) -> float:
-        return 1 / (1 + self.omega + self._d_tau)
 
     def change(self, length: float) -> float:
         """Of the potential. It is −∞ at an interior point below the bound."""

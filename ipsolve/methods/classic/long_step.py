@@ -6,13 +6,14 @@ After Nemirovski (1996, chapter 8).
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from ipsolve.base.errors import OptionError
 from ipsolve.base.options import Record
 from ipsolve.base.settings import Checked, number
 from ipsolve.methods.classic.conic.form import Form
 from ipsolve.methods.classic.conic.iterate import Iterate, Position
-from ipsolve.methods.classic.conic.path import PathStep, auxiliary_step, gap_bound, main_step
+from ipsolve.methods.classic.conic.path import PathStep, follow_both_paths
 from ipsolve.methods.classic.loops.line_search import longest
 from ipsolve.methods.classic.loops.newton import centre, rho
 
@@ -32,17 +33,7 @@ class Parameters(Checked):
 
 
 def long_step(form: Form, start: Position, parameters: Parameters) -> Iterator[Iterate]:
-    kappa, excess = parameters.kappa, parameters.excess
-
-    step = auxiliary_step(form, start)
-    while step.model.centring.norm() > 3 * kappa / 4:
-        step, quantities = predict_and_correct(step, -1, kappa / 2, excess)
-        yield Iterate(step.point, {"phase": 0, **quantities})
-
-    step = main_step(form, step.point, step.model, kappa)
-    while True:
-        step, quantities = predict_and_correct(step, +1, kappa, excess)
-        yield Iterate(step.point, {"phase": 1, **quantities}, gap_bound(form.barrier.degree, kappa, step.t), step.pair)
+    return follow_both_paths(form, start, parameters.kappa, partial(predict_and_correct, most_excess=parameters.excess))
 
 
 def predict_and_correct(step: PathStep, sign: int, kappa: float, most_excess: float) -> tuple[PathStep, Record]:

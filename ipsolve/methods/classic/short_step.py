@@ -11,7 +11,7 @@ from ipsolve.base.options import Record
 from ipsolve.base.settings import Checked, number
 from ipsolve.methods.classic.conic.form import Form
 from ipsolve.methods.classic.conic.iterate import Iterate, Position
-from ipsolve.methods.classic.conic.path import PathStep, auxiliary_step, gap_bound, main_step
+from ipsolve.methods.classic.conic.path import PathStep, follow_both_paths
 from ipsolve.methods.classic.loops.newton import centre
 
 
@@ -22,21 +22,11 @@ class Parameters(Checked):
 
 
 def short_step(form: Form, start: Position, parameters: Parameters) -> Iterator[Iterate]:
-    kappa, theta = parameters.kappa, form.barrier.degree
-    factor = 1 + parameters.gamma / math.sqrt(theta)
+    factor = 1 + parameters.gamma / math.sqrt(form.barrier.degree)
 
-    step = auxiliary_step(form, start)
-    while step.model.centring.norm() > 3 * kappa / 4:
-        jumped = step.at(step.t / factor)
-        step, count = centre(jumped, kappa / 2)
-        yield Iterate(step.point, _quantities(0, jumped, step, count))
-
-    step = main_step(form, step.point, step.model, kappa)
-    while True:
-        jumped = step.at(step.t * factor)
+    def jump_and_correct(step: PathStep, sign: int, kappa: float) -> tuple[PathStep, Record]:
+        jumped = step.at(step.t * factor if sign > 0 else step.t / factor)
         step, count = centre(jumped, kappa)
-        yield Iterate(step.point, _quantities(1, jumped, step, count), gap_bound(theta, kappa, step.t), step.pair)
+        return step, {"t": step.t, "jump": jumped.decrement, "decrement": step.decrement, "newton_steps": count}
 
-
-def _quantities(phase: int, jumped: PathStep, step: PathStep, count: int) -> Record:
-    return {"phase": phase, "t": step.t, "jump": jumped.decrement, "decrement": step.decrement, "newton_steps": count}
+    return follow_both_paths(form, start, parameters.kappa, jump_and_correct)

@@ -8,14 +8,14 @@ import pytest
 from pytest import approx
 
 import ipsolve
-from ipsolve.methods.classic.conic.cutting_planes import Ball, cuts
+from ipsolve.methods.classic.conic.cutting_planes import cuts
 from ipsolve.methods.classic.ellipsoid import Ellipsoid
 from ipsolve.methods.classic.inscribed import Polytope, largest_ellipsoid
 
 
 def checked_cuts(case, localiser, epsilon):
     form = case.form
-    iterates = list(cuts(form, Ball.around(form, np.zeros(4), 6.0), localiser, epsilon, lambda x: epsilon))
+    iterates = list(cuts(form, np.zeros(4), 6.0, lambda _: localiser, epsilon, lambda x: epsilon))
     productive = [iterate.point for iterate in iterates if iterate.quantities["cut"] == "objective"]
     best = min(productive, key=case.error)
     assert case.error(best) <= epsilon

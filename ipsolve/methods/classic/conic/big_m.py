@@ -94,7 +94,7 @@ class BigMProblem:
 
     @cached_property
     def form(self) -> Form:
-        return self.solid.with_cost(self.solid.c + self.M * self.violation)
+        return self.solid.changed(c=self.solid.c + self.M * self.violation)
 
     @property
     def start(self) -> Position:

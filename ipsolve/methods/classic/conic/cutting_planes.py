@@ -5,7 +5,7 @@ These are not interior-point methods. They are dense, and their work grows fast 
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -34,33 +34,31 @@ class Localiser(Protocol):
         """Keep the points u with a'(u − centre) ≤ 0."""
 
 
-@dataclass(frozen=True)
-class Ball:
-    """The points origin + axes·u with ‖u‖ ≤ 1. They satisfy Ex = d."""
-
-    origin: Vector
-    axes: np.ndarray
-
-    @classmethod
-    def around(cls, form: Form, x: Vector, radius: float) -> "Ball":
-        E = form.E.toarray()
-        return cls(x + np.linalg.lstsq(E, form.d - E @ x)[0], radius * scipy.linalg.null_space(E))
-
-
 def cuts(
-    form: Form, ball: Ball, localiser: Localiser, slack: float, accuracy: Callable[[Vector], float]
+    form: Form,
+    x: Vector,
+    radius: float,
+    start: Callable[[int], Localiser],
+    slack: float,
+    accuracy: Callable[[Vector], float],
 ) -> Iterator[Iterate]:
-    """Ends when the best productive point violates no constraint by `slack`, and is optimal to `accuracy`."""
+    """Search the ball of the points origin + axes·u with ‖u‖ ≤ 1, which satisfy Ex = d and are near x.
+
+    Ends when the best productive point violates no constraint by `slack`, and is optimal to `accuracy`.
+    """
+    E = form.E.toarray()
+    origin, axes = x + np.linalg.lstsq(E, form.d - E @ x)[0], radius * scipy.linalg.null_space(E)
+    localiser = start(axes.shape[1])
     e, nu = form.barrier.interior_point(), math.inf
     while True:
         u = localiser.centre
-        point = form.position(ball.origin + ball.axes @ u)
+        point = form.position(origin + axes @ u)
         if u @ u > 1:
             kind, a, allowance = "ball", u, math.inf
         elif (z := form.barrier.separator(point.s + slack * e)).any():
-            kind, a, allowance = "constraint", -(form.Bt @ z) @ ball.axes / (z @ e), slack
+            kind, a, allowance = "constraint", -(form.Bt @ z) @ axes / (z @ e), slack
         else:
-            kind, a, allowance = "objective", form.objective_gradient(point.x) @ ball.axes, accuracy(point.x)
+            kind, a, allowance = "objective", form.objective_gradient(point.x) @ axes, accuracy(point.x)
         if a.any():
             localiser.cut(a)
             if kind != "ball":
@@ -73,9 +71,8 @@ def cuts(
 
 def cutting_planes(big_m: BigMProblem, start: Callable[[int], Localiser]) -> Iterator[Iterate]:
     form, slack = big_m.boxed, FEASIBILITY_FRACTION * big_m.tol
-    ball = Ball.around(form, big_m.guess.x, big_m.radius * math.sqrt(len(form.c)))
     best: Position | None = None
-    for iterate in cuts(form, ball, start(ball.axes.shape[1]), slack, big_m.accuracy):
+    for iterate in cuts(form, big_m.guess.x, big_m.radius * math.sqrt(len(form.c)), start, slack, big_m.accuracy):
         yield iterate
         productive = iterate.quantities["cut"] == "objective"
         if productive and (best is None or form.objective(iterate.point.x) < form.objective(best.x)):
@@ -91,6 +88,6 @@ def cutting_planes(big_m: BigMProblem, start: Callable[[int], Localiser]) -> Ite
 
 def _with_duals(form: Form, point: Position, slack: float, gap: float) -> Pair:
     """Cuts give no multipliers. Take those of a centring in the cones widened so that the point is interior."""
-    widened = form.with_offsets(form.h + 2 * slack * form.barrier.interior_point())
+    widened = form.changed(h=form.h + 2 * slack * form.barrier.interior_point())
     dual = centre_near(widened, widened.position(point.x), form.barrier.degree / gap).pair
     return Pair(point.x, point.s, dual.y, dual.z)

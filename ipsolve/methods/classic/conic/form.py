@@ -77,17 +77,11 @@ class Form:
         return 2 * w
 
     def with_linear_objective(self, c: Vector) -> Self:
-        return self._twin(c=c, P=None)
-
-    def with_cost(self, c: Vector) -> Self:
-        return self._twin(c=c)
-
-    def with_offsets(self, h: Vector) -> Self:
-        return self._twin(h=h)
+        return self.changed(c=c, P=None)
 
     def with_scalar_barrier(self, barrier_of_size: Callable[[int], Barrier]) -> Self:
         others = self.barrier.parts[: -1 if self.scalar_count else None]
-        return self._twin(barrier=Sum([*others, barrier_of_size(self.scalar_count)]))
+        return self.changed(barrier=Sum([*others, barrier_of_size(self.scalar_count)]))
 
     def with_variables(self, costs: Vector, in_equalities: Any, in_cones: Any) -> "Form":
         count = len(costs)
@@ -105,7 +99,7 @@ class Form:
         cones = [*self.cones[: -1 if self.scalar_count else None], orthant]
         return Form(self.P, self.c, self.E, self.d, B, np.append(self.h, limits[finite]), cones, self.budget)
 
-    def _twin(self, **changes: Any) -> Self:
+    def changed(self, **changes: Any) -> Self:
         """A form with the same matrices, which shares their analysis."""
         twin = copy.copy(self)
         vars(twin).update(changes, systems=self.systems)

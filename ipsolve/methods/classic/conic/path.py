@@ -1,14 +1,16 @@
 """The central path: the minimisers of F_t = t·f₀ + φ on the plane Ex = d."""
 
 import math
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ipsolve.base.errors import NumericalTrouble
+from ipsolve.base.options import Record
 from ipsolve.methods.classic.conic.form import Form
-from ipsolve.methods.classic.conic.iterate import Pair, Position
+from ipsolve.methods.classic.conic.iterate import Iterate, Pair, Position
 from ipsolve.methods.classic.conic.local_model import Direction, LocalModel
 from ipsolve.methods.classic.loops.newton import centre, exact
 
@@ -92,15 +94,21 @@ def centre_near(form: Form, point: Position, t: float | None = None, kappa: floa
     return centre(PathStep(form, point, t or nearest_t(form, point)), kappa, exact)[0]
 
 
-def auxiliary_step(form: Form, start: Position) -> PathStep:
-    """The start, as the point τ = 1 of the path of τq'x + φ with q = −∇φ(start). That path ends at the centre."""
+def follow_both_paths(
+    form: Form, start: Position, kappa: float, advance: Callable[[PathStep, int, float], tuple[PathStep, Record]]
+) -> Iterator[Iterate]:
+    """The start is the point τ = 1 of the path of τq'x + φ with q = −∇φ(start), which leads to the centre. There
+    the objective's path takes over. `advance` lowers (−1) or raises (+1) the parameter, and centres to a decrement.
+    """
     model = LocalModel(form, start)
-    return PathStep(form.with_linear_objective(-model.gradient), without_multipliers(start), 1.0, model)
-
-
-def main_step(form: Form, near_centre: Position, model: LocalModel, kappa: float) -> PathStep:
-    """The switch from an auxiliary path to the path of the objective."""
-    return PathStep(form, without_multipliers(near_centre), largest_t(form, model, kappa), model)
+    step = PathStep(form.with_linear_objective(-model.gradient), without_multipliers(start), 1.0, model)
+    while step.model.centring.norm() > 3 * kappa / 4:
+        step, quantities = advance(step, -1, kappa / 2)
+        yield Iterate(step.point, {"phase": 0, **quantities})
+    step = PathStep(form, without_multipliers(step.point), largest_t(form, step.model, kappa), step.model)
+    while True:
+        step, quantities = advance(step, +1, kappa)
+        yield Iterate(step.point, {"phase": 1, **quantities}, gap_bound(form.barrier.degree, kappa, step.t), step.pair)
 
 
 def without_multipliers(point: Position) -> Position:
