@@ -36,8 +36,7 @@ def text(draft: Draft) -> Iterator[str]:
     outside[draft.problem.variable_cones.members] = False
     lower, upper = (np.isfinite(bound) & ~(outside & (bound == 0)) for bound in (problem.lower, problem.upper))
     restating.bounds_to_rows(draft, lower, upper)
-    lower, upper = draft.problem.row_lower, draft.problem.row_upper
-    restating.split_rows(draft, np.isfinite(lower) & np.isfinite(upper) & (lower != upper))
+    restating.split_rows(draft, lambda widths: widths == 0)
     _gather_cone_rows(draft)
     return _text(draft.problem, draft.notes)
 

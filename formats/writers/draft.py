@@ -14,7 +14,7 @@ from ipsolve.base.errors import InputError
 from ipsolve.formats.faults import quoted
 from ipsolve.formats.naming import NamePool
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import CONSTANT, MatrixBlocks, QuadraticRows
+from ipsolve.problem.constraints import CONSTANT, QuadraticRows
 from ipsolve.reformulate.extension import with_matrix
 
 
@@ -81,14 +81,7 @@ class Draft:
             row_upper=problem.row_upper[rows],
             quadratic_rows=QuadraticRows(new_rows, quadratic.i[terms], quadratic.j[terms], quadratic.values[terms]),
             row_cones=replace(problem.row_cones, members=by_old_row[first_copy[problem.row_cones.members]]),
-            matrix_variables=MatrixBlocks(
-                blocks.orders,
-                blocks.blocks[entries],
-                owners,
-                blocks.i[entries],
-                blocks.j[entries],
-                blocks.values[entries],
-            ),
+            matrix_variables=replace(blocks.taken(entries), owners=owners),
         )
         self.row_names = [self.row_names[row] for row in rows.tolist()]
 

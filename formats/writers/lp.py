@@ -32,8 +32,7 @@ def text(draft: Draft) -> Iterator[str]:
     restating.matrices_to_rows(draft)
     restating.cones_to_variables(draft)
     _cones_to_quadratic_rows(draft)
-    lower, upper = draft.problem.row_lower, draft.problem.row_upper
-    restating.split_rows(draft, np.isfinite(lower) & np.isfinite(upper) & (lower != upper))
+    restating.split_rows(draft, lambda widths: widths == 0)
     rows = legalised(draft.row_names, "row", _legal_name, draft.notes)
     columns = legalised(draft.variable_names, "variable", _legal_name, draft.notes)
     return _text(draft.problem, rows, words(columns), draft.notes)

@@ -41,9 +41,7 @@ def _restate(draft: Draft) -> None:
     restating.simplify_cones(draft, _is_held)
     restating.matrices_to_rows(draft)
     restating.cones_to_variables(draft)
-    lower, upper = draft.problem.row_lower, draft.problem.row_upper
-    width = np.where(np.isfinite(lower) & np.isfinite(upper), upper - lower, 0)
-    restating.split_rows(draft, (width < 0) | (width >= INFINITE_BOUND))
+    restating.split_rows(draft, lambda widths: (widths >= 0) & (widths < INFINITE_BOUND))
 
 
 def _is_held(cones: Cones) -> Mask:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from ipsolve.base.arrays import Mask, starts_of
+from ipsolve.base.arrays import Mask, Vector, starts_of
 from ipsolve.base.csc import as_csc, without_zeros
 from ipsolve.formats.faults import quoted
 from ipsolve.formats.naming import NamePool
@@ -14,7 +14,7 @@ from ipsolve.formats.writers.draft import Draft
 from ipsolve.problem.constraints import CONSTANT, ConeKind, Cones, MatrixBlocks
 from ipsolve.problem.convexity import require_convex
 from ipsolve.reformulate.basic_cones import rewrite_to_basic_cones
-from ipsolve.reformulate.extension import joined, selected, with_entries, with_matrix_entries_as_variables
+from ipsolve.reformulate.extension import joined, selected, with_matrix_entries_as_variables
 from ipsolve.reformulate.quadratic_rows import quadratic_objective_to_cone, rewrite_quadratic_rows
 
 _CONE_WORDS = {
@@ -23,8 +23,10 @@ _CONE_WORDS = {
 }
 
 
-def split_rows(draft: Draft, wanted: Mask) -> None:
-    """Each wanted row becomes two, one after the other: the first keeps the lower bound and the second the upper."""
+def split_rows(draft: Draft, is_held: Callable[[Vector], Mask]) -> None:
+    """A two-sided row whose width the format does not hold becomes two: one for its lower bound, then its upper."""
+    lower, upper = draft.problem.row_lower, draft.problem.row_upper
+    wanted = np.isfinite(lower) & np.isfinite(upper) & ~is_held(upper - lower)
     if not wanted.any():
         return
     draft.take_rows(np.repeat(np.arange(len(wanted)), 1 + wanted))
@@ -124,12 +126,6 @@ def matrix_variables_to_scalars(draft: Draft) -> None:
         scalars = with_matrix_entries_as_variables(draft.problem)
         scalars = scalars.changed(A=without_zeros(scalars.A_csc))
         draft.adopt(scalars, "for the lower triangles of the matrix variables, by rows", "entry")
-
-
-def add_matrix_inequalities(draft: Draft, new: MatrixBlocks) -> None:
-    old = draft.problem.matrix_inequalities
-    blocks = with_entries(old, new.orders, len(old) + new.blocks, new.owners, new.i, new.j, new.values)
-    draft.change(matrix_inequalities=blocks)
 
 
 def matrices_to_rows(draft: Draft) -> None:

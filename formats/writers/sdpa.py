@@ -2,32 +2,22 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ipsolve.base.arrays import Indices, Vector, as_indices, runs, starts_of
+from ipsolve.base.arrays import Indices, as_indices, runs, starts_of
 from ipsolve.formats.faults import quoted
 from ipsolve.formats.writers import restating
 from ipsolve.formats.writers.draft import Draft
 from ipsolve.formats.writers.printing import comments, lines, number, spelled, table
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import CONSTANT, ConeKind, Cones, MatrixBlocks
+from ipsolve.problem.constraints import CONSTANT, ConeKind, Cones
+from ipsolve.reformulate.extension import with_entries
 from ipsolve.reformulate.sense import Minimisation
 
 MAX_DENSE_NUMBERS = 200_000_000
-
-
-class _Entries(NamedTuple):
-    """The upper triangles, sorted, with blocks, rows and columns numbered from 1 as in the file."""
-
-    matrices: NDArray
-    blocks: NDArray
-    i: NDArray
-    j: NDArray
-    values: Vector
 
 
 def sparse_text(draft: Draft) -> Iterator[str]:
@@ -56,7 +46,7 @@ def _restate(draft: Draft) -> Indices:
     restating.variable_cones_to_rows(draft, np.ones(len(draft.problem.variable_cones), bool))
     _cones_to_arrows(draft)
     restating.bounds_to_rows(draft, np.isfinite(draft.problem.lower), np.isfinite(draft.problem.upper))
-    restating.split_rows(draft, np.isfinite(draft.problem.row_lower) & np.isfinite(draft.problem.row_upper))
+    restating.split_rows(draft, lambda widths: np.zeros(len(widths), bool))
     bounded = np.isfinite(draft.problem.row_lower) | np.isfinite(draft.problem.row_upper)
     if not bounded.all():
         draft.notes += [
@@ -92,10 +82,9 @@ def _cones_to_arrows(draft: Draft) -> None:
     factors = np.append(1.0 + rotated, np.ones(2 * len(i)))
     affine = sp.hstack((sp.csr_array(cones.offsets[:, None]), problem.A.tocsr()[cones.members]), format="csr")
     terms = affine[members].tocoo()
-    numbers, down, across = (as_indices(index[terms.row]) for index in (blocks, rows, columns))
-    arrows = MatrixBlocks(orders, numbers, terms.col + CONSTANT, down, across, factors[terms.row] * terms.data)
-    restating.add_matrix_inequalities(draft, arrows)
-    draft.change(row_cones=Cones())
+    old, values = problem.matrix_inequalities, factors[terms.row] * terms.data
+    arrows = len(old) + blocks[terms.row], terms.col + CONSTANT, rows[terms.row], columns[terms.row], values
+    draft.change(matrix_inequalities=with_entries(old, orders, *arrows), row_cones=Cones())
     draft.take_rows(np.delete(np.arange(problem.row_count), cones.members))
     draft.notes.append("each second-order cone becomes a block in the shape of an arrow")
 
@@ -110,7 +99,8 @@ def _block_sizes(problem: Problem) -> Indices:
     return as_indices(np.append(orders, -problem.row_count) if problem.row_count else orders)
 
 
-def _entries(problem: Problem, sizes: Indices) -> _Entries:
+def _entries(problem: Problem, sizes: Indices) -> list[NDArray]:
+    """The file's five columns: the upper triangles, sorted, with blocks, rows and columns numbered from 1."""
     squares, A = problem.matrix_inequalities, problem.A.tocoo()
     signs = np.where(np.isfinite(problem.row_lower), 1.0, -1.0)
     floors = np.where(signs > 0, problem.row_lower, -problem.row_upper)
@@ -122,19 +112,19 @@ def _entries(problem: Problem, sizes: Indices) -> _Entries:
     square_values = np.where(squares.owners == CONSTANT, -squares.values, squares.values)
     values = np.concatenate((square_values, floors, signs[A.row] * A.data))
     order = np.lexsort((j, i, blocks, matrices))
-    return _Entries(*(part[order[values[order] != 0]] for part in (matrices, blocks, i, j, values)))
+    return [part[order[values[order] != 0]] for part in (matrices, blocks, i, j, values)]
 
 
-def _dense_matrices(entries: _Entries, sizes: Indices, variable_count: int) -> Iterator[str]:
+def _dense_matrices(entries: list[NDArray], sizes: Indices, variable_count: int) -> Iterator[str]:
     widths, heights = np.abs(sizes), np.maximum(sizes, 1)
     starts, ends = starts_of(widths * heights), np.full(int(widths @ heights), " ", object)
     ends[np.cumsum(np.repeat(widths, heights)) - 1] = "\n"
-    blocks, i, j = entries.blocks - 1, entries.i - 1, entries.j - 1
-    strides, runs_of = np.maximum(sizes, 0)[blocks], np.searchsorted(entries.matrices, np.arange(variable_count + 2))
+    matrices, (blocks, i, j), values = entries[0], (index - 1 for index in entries[1:4]), entries[4]
+    strides, runs_of = np.maximum(sizes, 0)[blocks], np.searchsorted(matrices, np.arange(variable_count + 2))
     places = starts[blocks] + np.array((i * strides + j, j * strides + i))
     for first, last in pairwise(runs_of):
         numbers = np.zeros(len(ends))
-        numbers[places[:, first:last]] = entries.values[first:last]
+        numbers[places[:, first:last]] = values[first:last]
         yield from lines(numbers, ends)
 
 

@@ -61,7 +61,5 @@ class Subsets:
 
 
 def _selected_blocks(blocks: MatrixBlocks, wanted: Mask) -> MatrixBlocks:
-    entries = wanted[blocks.blocks]
-    parts = {name: getattr(blocks, name)[entries] for name in ("owners", "i", "j", "values")}
-    numbers = as_indices(np.cumsum(wanted) - 1)[blocks.blocks[entries]]
-    return replace(blocks, orders=blocks.orders[wanted], blocks=numbers, **parts)
+    kept = blocks.taken(wanted[blocks.blocks])
+    return replace(kept, orders=blocks.orders[wanted], blocks=as_indices(np.cumsum(wanted) - 1)[kept.blocks])

@@ -11,7 +11,7 @@ import scipy.linalg
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from ipsolve.base.arrays import Mask, as_indices
+from ipsolve.base.arrays import Mask
 from ipsolve.base.errors import InputError
 from ipsolve.models import data
 from ipsolve.models.application import Application, Optimum, objective_of
@@ -54,15 +54,9 @@ def max_cut(node_count: int, edges: ArrayLike, weights: ArrayLike = 1.0) -> Appl
     w = data.each("weights", weights, len(i))
     adjacency = sp.coo_array((np.tile(w, 2), (np.append(i, j), np.append(j, i))), (n, n)).tocsr()
     constant = sp.tril(adjacency - sp.diags_array(adjacency.sum(axis=0)), format="coo") / 4
-    diagonal = np.arange(n)
-    inequality = MatrixBlocks(  # Entry by entry, since a Model would hold all n² of them.
-        orders=as_indices([n]),
-        blocks=as_indices(np.zeros(n + constant.nnz)),
-        owners=as_indices(np.append(diagonal, np.full(constant.nnz, CONSTANT))),
-        i=as_indices(np.append(diagonal, constant.row)),
-        j=as_indices(np.append(diagonal, constant.col)),
-        values=np.append(np.ones(n), constant.data),
-    )
+    diagonal, zeros = np.arange(n), np.zeros(constant.nnz)
+    of_x = 0 * diagonal, diagonal, diagonal, diagonal, np.ones(n)  # Entry by entry: a Model would hold all n² of them.
+    inequality = MatrixBlocks.joined([n], [of_x, (zeros, zeros + CONSTANT, constant.row, constant.col, constant.data)])
 
     def read(result: Result) -> Cut:
         assert result.matrix_duals is not None

@@ -124,16 +124,8 @@ class Model:
         shape = leading[0].shape
         members = block([[*(head[..., None] for head in leading), spread_to(tail, (*shape, tail.shape[-1]))]])
         rows = self._add_rows(members, -np.inf, np.inf)
-        count, size = math.prod(shape), members.shape[-1]
-        self._cones.append(
-            Cones(
-                kinds=as_indices(np.full(count, kind)),
-                starts=as_indices(size * np.arange(count + 1)),
-                members=as_indices(np.arange(rows.start, rows.stop)),
-                offsets=self._coefficients(members)[1],
-                weights=np.full((count, size), weights).ravel(),
-            )
-        )
+        numbers = np.arange(rows.start, rows.stop).reshape(-1, members.shape[-1])
+        self._cones.append(Cones.alike(kind, numbers, self._coefficients(members)[1].reshape(numbers.shape), weights))
         return rows
 
     def _problem(self, objective: Affine, squares: Affine, maximize: bool) -> Problem:

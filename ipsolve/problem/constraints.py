@@ -1,9 +1,9 @@
 """The nonlinear parts of a problem, stored in bulk so that thousands of them need no Python loop."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -17,12 +17,7 @@ CONSTANT = -1
 """The owner of a matrix entry that multiplies nothing: an inequality's constant, or a matrix variable's cost."""
 
 
-def _no_indices() -> Indices:
-    return np.empty(0, np.int32)
-
-
-def _no_values() -> Vector:
-    return np.empty(0)
+_no_indices, _no_values = partial(as_indices, ()), partial(as_vector, ())
 
 
 class ConeKind(IntEnum):
@@ -79,6 +74,13 @@ class Cones:
     @cached_property
     def sizes(self) -> Indices:
         return np.diff(self.starts)
+
+    @classmethod
+    def alike(cls, kind: ConeKind, members: np.ndarray, offsets: ArrayLike = 0.0, weights: ArrayLike = 0.0) -> Self:
+        """One for each row of `members`, to whose shape the offsets and weights broadcast."""
+        kinds, starts = np.full(len(members), kind, np.int32), starts_of(np.full(len(members), members.shape[1]))
+        offsets, weights = (np.full(members.shape, given, float).ravel() for given in (offsets, weights))
+        return cls(kinds, starts, as_indices(members), offsets, weights)
 
     @classmethod
     def of(cls, cones: Iterable[Cone]) -> Self:
@@ -164,6 +166,10 @@ class MatrixBlocks:
         """Where entries and their mirror images are in a flat vector."""
         start, order = self.flat_starts[block], self.orders[block].astype(np.int64)
         return start + i * order + j, start + j * order + i
+
+    def taken(self, chosen: np.ndarray) -> Self:
+        """The same blocks with only these of their entries."""
+        return replace(self, **{name: getattr(self, name)[chosen] for name in ("blocks", "owners", "i", "j", "values")})
 
     def split(self, flat: Vector) -> list[Matrix]:
         """The blocks of a flat vector, as views."""

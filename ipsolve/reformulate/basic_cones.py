@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ipsolve.base.arrays import Mask, Matrix, Vector, as_indices, starts_of
+from ipsolve.base.arrays import Mask, Matrix, Vector, as_indices
 from ipsolve.base.csc import Csc, assemble, entries, to_scipy, without_zeros
 from ipsolve.base.errors import InputError
 from ipsolve.base.status import Status
@@ -102,9 +102,9 @@ class _Recipes:
         elif kind == ConeKind.DUAL_HALF_POWER:
             self._rows(tail, -1.0)
         elif tail.shape[1] > 1:
-            self._cones(ConeKind.SOC, self._rows(np.hstack((radius, tail))))
+            self.cones.append(Cones.alike(ConeKind.SOC, self._rows(np.hstack((radius, tail)))))
         if length == 1:
-            self._cones(ConeKind.SOC, self._rows(np.hstack((heads, radius))))
+            self.cones.append(Cones.alike(ConeKind.SOC, self._rows(np.hstack((heads, radius)))))
             return
         # A chain of means: the mean of the first k heads is a mean of the mean of the first k − 1 and the kth.
         means = np.hstack((heads[:, :1], self._variables(count, length - 2), radius))
@@ -119,7 +119,7 @@ class _Recipes:
         self.helpers.append((means[:, 1:-1], running_means))
         rows = self._rows(np.dstack((means[:, :-1], heads[:, 1:], means[:, 1:])), factors)
         shares = np.dstack((totals[:, :-1], weights[:, 1:], np.zeros((count, length - 1)))) / totals[:, 1:, None]
-        self._cones(ConeKind.POWER, rows.reshape(-1, 3), shares.ravel())
+        self.cones.append(Cones.alike(ConeKind.POWER, rows.reshape(-1, 3), weights=shares.reshape(-1, 3)))
 
     def _variables(self, count: int, each: int) -> Symbols:
         self.symbol_count += count * each
@@ -134,11 +134,6 @@ class _Recipes:
     def _add(self, rows: Symbols, symbols: Symbols, factors: Matrix | float) -> None:
         values, places, terms = (array.ravel() for array in np.broadcast_arrays(factors, rows, symbols))
         self._entries.append((places, terms, values))
-
-    def _cones(self, kind: ConeKind, rows: Symbols, weights: Vector | None = None) -> None:
-        zeros, starts = np.zeros(rows.size), starts_of(np.full(len(rows), rows.shape[1]))
-        kinds = np.full(len(rows), kind, np.int32)
-        self.cones.append(Cones(kinds, starts, as_indices(rows), zeros, zeros if weights is None else weights))
 
 
 class _BasicCones:
