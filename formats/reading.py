@@ -22,7 +22,7 @@ from ipsolve.problem.noise import noise_warnings
 
 # Each format's module, imported when it is needed, and its function.
 _READERS = {
-    "mps": ("mps", "read_free"),
+    "mps": ("mps", "read"),
     "fixed-mps": ("mps", "read_fixed"),
     "lp": ("lp", "read"),
     "sdpa": ("sdpa", "read_sparse"),

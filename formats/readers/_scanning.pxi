@@ -57,9 +57,7 @@ cdef inline Cursor end_of_word(Cursor p) noexcept:
 
 
 cdef inline Word between(Cursor start, Cursor end) noexcept:
-    cdef Word word
-    word.start, word.size = start, end - start
-    return word
+    return Word(start, end - start)
 
 
 cdef inline bytes spelling(Word word):

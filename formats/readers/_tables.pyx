@@ -18,7 +18,7 @@ cdef inline bint is_letter(unsigned char c) noexcept:
 
 @cython.final
 cdef class TableScanner:
-    cdef bytes text
+    cdef readonly bytes text
     cdef Cursor origin, p
     cdef bint sdpa
     cdef bint[256] separates, comments

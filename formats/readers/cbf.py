@@ -8,7 +8,7 @@ from ipsolve.formats.faults import Fault, Oddities, quoted
 from ipsolve.formats.readers import tables
 from ipsolve.formats.readers._tables import TableScanner
 from ipsolve.formats.readers.entries import repeats, sparse_matrix
-from ipsolve.formats.readers.tables import Table, require_inside, require_plausible, shortfall
+from ipsolve.formats.readers.tables import Table, declared_numbers, require_all, require_inside, require_plausible
 from ipsolve.problem import INFINITE_BOUND, Problem
 from ipsolve.problem.constraints import CONSTANT, MatrixBlocks
 
@@ -106,7 +106,7 @@ class _Sections:
                 raise Fault(place, f"expected MIN or MAX, found {quoted(sense)}")
             self.maximize = sense.upper() == b"MAX"
         elif keyword == b"OBJBCOORD":
-            self.constant = float(self._numbers(1, "constant", place)[0])
+            self.constant = float(declared_numbers(self.scanner, "constant", 1, place)[0])
         elif keyword.endswith(b"RANK1"):
             raise Fault(place, f"{quoted(keyword)} asks for matrices of rank one, which is nonconvex")
         else:
@@ -119,27 +119,19 @@ class _Sections:
             raise Fault(place, f"expected a count, found {count}")
         return count
 
-    def _numbers(self, count: int, what: str, place: int) -> Vector:
-        numbers = self.scanner.take_numbers(count)
-        if len(numbers) < count:
-            raise shortfall(self.scanner, self.text, what, count, len(numbers), place)
-        return numbers
-
     def _table(self, keyword: bytes) -> Table:
         place, count, valued = self.scanner.place(), self._count(), keyword.endswith(b"COORD")
         shape = ", ".join(f"a {what}" for what in TABLES[keyword]) + " and a value" * valued
         self.scanner.finish_line("the count")
         table = Table(*self.scanner.take_table(count, len(TABLES[keyword]), valued, shape))
-        if len(table.places) < count:
-            raise shortfall(self.scanner, self.text, f"{keyword.decode()} entries", count, len(table.places), place)
+        require_all(self.scanner, f"{keyword.decode()} entries", count, len(table.places), place)
         return table
 
     def _cone_list(self, what: str) -> ConeList:
         place, total, count = self.scanner.place(), self._count(), self._count()
         require_plausible(what, total, tables.UNMENTIONED_SCALARS, self.text, place)
         cones = ConeList(total, *self.scanner.take_cones(count))
-        if len(cones.lines) < count:
-            raise shortfall(self.scanner, self.text, "cones", count, len(cones.lines), place)
+        require_all(self.scanner, "cones", count, len(cones.lines), place)
         check_cone_list(cones, self.oddities)
         if (listed := cones.lines["size"].sum(dtype=float)) != total:
             raise Fault(place, f"{total:,} {what} are declared, but the sizes of their cones add up to {listed:,.0f}")
@@ -147,7 +139,7 @@ class _Sections:
 
     def _weight_table(self) -> WeightTable:
         place, count, total = self.scanner.place(), self._count(), self._count()
-        numbers = self._numbers(count + total, "lengths and weights", place)
+        numbers = declared_numbers(self.scanner, "lengths and weights", count + total, place)
         listed, heads, head = numbers.tolist(), [], 0
         while head < len(listed) and listed[head] >= 1 and listed[head].is_integer():
             heads.append(head)

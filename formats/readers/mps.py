@@ -1,5 +1,6 @@
 """The reader of MPS and QPS files, free and fixed."""
 
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -30,15 +31,7 @@ CONE_TYPES = {
 _MIN_MEMBERS = {b"ZERO": 0, b"QUAD": 1, b"RQUAD": 2, b"PEXP": 3, b"DEXP": 3, b"PPOW": 2, b"DPOW": 2}
 
 
-def read_free(text: bytes, oddities: Oddities) -> Problem:
-    return _read(text, oddities, fixed=False)
-
-
-def read_fixed(text: bytes, oddities: Oddities) -> Problem:
-    return _read(text, oddities, fixed=True)
-
-
-def _read(text: bytes, oddities: Oddities, fixed: bool) -> Problem:
+def read(text: bytes, oddities: Oddities, fixed: bool = False) -> Problem:
     file = MpsScanner(text, oddities)
     file.scan(fixed)
     terms = file.terms
@@ -71,6 +64,9 @@ def _read(text: bytes, oddities: Oddities, fixed: bool) -> Problem:
     problem.numerals = numerals(problem, terms, _range_sums(rows, problem), is_weighted=abs(weight) != 1)
     check_bounds(problem, rows["place"], terms.columns["place"], oddities)
     return problem
+
+
+read_fixed = partial(read, fixed=True)
 
 
 def _objective_row(file: MpsScanner, constraining: Mask, oddities: Oddities) -> int | None:

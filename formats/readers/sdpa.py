@@ -12,7 +12,7 @@ from ipsolve.formats.faults import Fault, Oddities, quoted
 from ipsolve.formats.readers import tables
 from ipsolve.formats.readers._tables import TableScanner
 from ipsolve.formats.readers.entries import repeats, sparse_matrix
-from ipsolve.formats.readers.tables import Table, require_inside, require_plausible, shortfall
+from ipsolve.formats.readers.tables import Table, declared_numbers, require_all, require_inside, require_plausible
 from ipsolve.problem import INFINITE_BOUND, Problem
 from ipsolve.problem.constraints import MatrixBlocks
 
@@ -57,9 +57,7 @@ def read_dense(text: bytes, oddities: Oddities) -> Problem:
 def _heading(scanner: TableScanner, text: bytes) -> tuple[Vector, Indices]:
     """The objective, and the signed sizes of the blocks."""
     (m, m_place), (block_count, count_place) = _count(scanner, text, "variables"), _count(scanner, text, "blocks")
-    place, sizes = scanner.place(), scanner.take_numbers(block_count)
-    if len(sizes) < block_count:
-        raise shortfall(scanner, text, "block sizes", block_count, len(sizes), count_place)
+    place, sizes = scanner.place(), declared_numbers(scanner, "block sizes", block_count, count_place)
     if not block_count:
         raise Fault(count_place, "an SDPA file needs at least one block")
     if not np.all((sizes != 0) & (sizes == np.round(sizes))):
@@ -67,10 +65,7 @@ def _heading(scanner: TableScanner, text: bytes) -> tuple[Vector, Indices]:
     require_plausible("matrix rows", sizes[sizes > 0].sum(), tables.UNMENTIONED_MATRIX_ROWS, text, place)
     require_plausible("diagonal entries", -sizes[sizes < 0].sum(), tables.UNMENTIONED_SCALARS, text, place)
     scanner.skip_line()
-    c = scanner.take_numbers(m)
-    if len(c) < m:
-        raise shortfall(scanner, text, "objective coefficients", m, len(c), m_place)
-    return c, as_indices(sizes)
+    return declared_numbers(scanner, "objective coefficients", m, m_place), as_indices(sizes)
 
 
 def _count(scanner: TableScanner, text: bytes, what: str) -> tuple[int, int]:
@@ -110,8 +105,7 @@ def _dense_numbers(scanner: TableScanner, text: bytes, count: int) -> Vector:
         return numbers
     if re.compile(rb"(\d+[ \t,]+){4}[^\s,]+[ \t]*\n").match(text, start):  # The sparse reading has more to say.
         raise Fault(start - 1, f"expected the {count:,} numbers of dense matrices, but these look like sparse entries")
-    if len(numbers) < count:
-        raise shortfall(scanner, text, "numbers of dense matrices", count, len(numbers), start)
+    require_all(scanner, "numbers of dense matrices", count, len(numbers), start)
     raise Fault(scanner.place(), f"expected the file to end after {count:,} numbers, found {quoted(scanner.peek())}")
 
 

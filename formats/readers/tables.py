@@ -40,9 +40,15 @@ def require_plausible(what: str, count: float, unmentioned: int, text: bytes, pl
         raise Fault(place, f"{count:,.0f} {what} are declared, more than a file of {len(text):,} bytes can hold")
 
 
-def shortfall(scanner: TableScanner, text: bytes, what: str, declared: int, found: int, place: int) -> Fault:
-    """The fault of a list that stops early: the header's if the file could never hold it, else where it stops."""
-    if 2 * declared > len(text):
-        return Fault(place, f"{declared:,} {what} are declared, more than a file of {len(text):,} bytes can hold")
-    follows = quoted(scanner.peek()) if scanner.peek() else "the end of the file"
-    return Fault(scanner.place(), f"expected {declared:,} {what}, but found {follows} after {found:,}")
+def require_all(scanner: TableScanner, what: str, declared: int, found: int, place: int) -> None:
+    """Refuse a list that stops early: at its header if the file could never hold it, else where it stops."""
+    if found < declared:
+        if 2 * declared > (size := len(scanner.text)):
+            raise Fault(place, f"{declared:,} {what} are declared, more than a file of {size:,} bytes can hold")
+        follows = quoted(scanner.peek()) if scanner.peek() else "the end of the file"
+        raise Fault(scanner.place(), f"expected {declared:,} {what}, but found {follows} after {found:,}")
+
+
+def declared_numbers(scanner: TableScanner, what: str, count: int, place: int) -> Vector:
+    require_all(scanner, what, count, len(numbers := scanner.take_numbers(count)), place)
+    return numbers
