@@ -4,9 +4,9 @@ import logging
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -30,7 +30,10 @@ def solve_on_cluster(
     waiting = deque(sources)
     running: dict[Any, Source] = {}
     finished: SimpleQueue[Any] = SimpleQueue()
-    with _without_logging(), _connect(address) as client:
+    with ExitStack() as stack:
+        logging.disable()  # Dask logs tracebacks of what is reported here in a line.
+        stack.callback(logging.disable, logging.NOTSET)
+        client = stack.enter_context(_connect(address))
         try:
             if not client.nthreads():
                 notify(f"the scheduler at {address} has no workers; waiting for `dask worker {address}`")
@@ -63,16 +66,6 @@ def solve_remotely(task: Task) -> Outcome:
     if not hasattr(_this_thread, "worker") or _this_thread.worker.threads != threads:
         _this_thread.worker = Worker(threads)
     return _this_thread.worker.solve(task)
-
-
-@contextmanager
-def _without_logging() -> Iterator[None]:
-    """Dask logs tracebacks of what is reported here in a line."""
-    logging.disable()
-    try:
-        yield
-    finally:
-        logging.disable(logging.NOTSET)
 
 
 def _connect(address: str) -> Any:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from ipsolve.base.status import Status
@@ -43,16 +44,19 @@ class Worker:
         except OSError as error:
             return failure(task.source, Status.INTERNAL_ERROR, f"cannot start a worker: {error.strerror}")
         assert process.stdin and process.stdout
-        with Watchdog(process, task) as watchdog:
+        with ThreadPoolExecutor(1) as pool:
+            watch = pool.submit(_watch, process, task, done := threading.Event())
             try:
                 pickle.dump((task, self.threads), process.stdin)
                 process.stdin.flush()
                 outcome = pickle.load(process.stdout)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 outcome = None
-        if outcome is None or watchdog.breach:
+            finally:
+                done.set()
+        if outcome is None or watch.result():
             _end(process)
-        return outcome or watchdog.breach or failure(task.source, Status.INTERNAL_ERROR, _obituary(process.returncode))
+        return outcome or watch.result() or failure(task.source, Status.INTERNAL_ERROR, _obituary(process.returncode))
 
     def close(self) -> None:
         """End the process for good, in mid-solve too. Any thread may call this."""
@@ -72,38 +76,19 @@ class Worker:
             return self._process
 
 
-class Watchdog:
-    """Kills a process that passes its task's limits, and says so in `breach`."""
-
-    def __init__(self, process: Process, task: Task) -> None:
-        self.breach: Outcome | None = None
-        self._process, self._task = process, task
-        time_limit = task.recipe.settings.get("time_limit")
-        self._seconds = math.inf if time_limit is None else 2 * time_limit + GRACE_SECONDS
-        self._done = threading.Event()
-        self._thread = threading.Thread(target=self._watch, daemon=True)
-
-    def __enter__(self) -> "Watchdog":
-        if self._task.recipe.memory_limit or math.isfinite(self._seconds):
-            self._thread.start()
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._done.set()
-        if self._thread.is_alive():
-            self._thread.join()
-
-    def _watch(self) -> None:
-        source, memory_limit = self._task.source, self._task.recipe.memory_limit
-        deadline = time.monotonic() + self._seconds
-        while not self._done.wait(WATCH_SECONDS):
-            if time.monotonic() > deadline:
-                self.breach = failure(source, Status.TIME_LIMIT, f"stopped by force after {self._seconds:g} seconds")
-            elif memory_limit and _resident_bytes(self._process.pid) > memory_limit:
-                self.breach = failure(source, Status.MEMORY_LIMIT, f"needed over {memory_limit / 2**20:g} MiB")
-            if self.breach:
-                self._process.kill()
-                return
+def _watch(process: Process, task: Task, done: threading.Event) -> Outcome | None:
+    """Kill a process that passes its task's limits before it is done, and say so."""
+    time_limit, memory_limit = task.recipe.settings.get("time_limit"), task.recipe.memory_limit
+    seconds = math.inf if time_limit is None else 2 * time_limit + GRACE_SECONDS
+    deadline, breach = time.monotonic() + seconds, None
+    while (memory_limit or math.isfinite(seconds)) and not (breach or done.wait(WATCH_SECONDS)):
+        if time.monotonic() > deadline:
+            breach = failure(task.source, Status.TIME_LIMIT, f"stopped by force after {seconds:g} seconds")
+        elif memory_limit and _resident_bytes(process.pid) > memory_limit:
+            breach = failure(task.source, Status.MEMORY_LIMIT, f"needed over {memory_limit / 2**20:g} MiB")
+    if breach:
+        process.kill()
+    return breach
 
 
 def _start(threads: int) -> Process:

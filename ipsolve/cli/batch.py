@@ -18,6 +18,7 @@ from ipsolve.cli.exits import EXIT_CODES
 from ipsolve.cli.outputs import STANDARD_OUTPUT, check_outputs, identity, write_output
 from ipsolve.cli.terminal import complain, warn
 from ipsolve.formats.recognition import EXTENSIONS
+from ipsolve.formats.report import batch_report, require_extra
 
 if TYPE_CHECKING:
     from ipsolve.batch.run import Outcomes
@@ -170,8 +171,6 @@ def _check_tables(summary: str | None, report: str | None, sources: Sequence["So
         raise OptionError("standard output has a line for each file; give --summary and --report files of their own")
     check_outputs([summary, report], [source.path for source in sources])
     if report:
-        from ipsolve.formats.report import require_extra
-
         require_extra()
 
 
@@ -191,6 +190,4 @@ def _write_tables(summary: str | None, report: str | None, results: Sequence["Do
 
         write_output(summary, summary_csv(results).encode())
     if report and results:
-        from ipsolve.formats.report import batch_report
-
         write_output(report, batch_report(results).encode())

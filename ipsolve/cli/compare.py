@@ -14,6 +14,7 @@ from ipsolve.cli.exits import EXIT_CODES
 from ipsolve.cli.options import INPUT_PATH, OUTPUT_PATH, check_settings, format_option, solving_options
 from ipsolve.cli.outputs import check_outputs, write_output
 from ipsolve.cli.terminal import is_watched, say, say_table, warn
+from ipsolve.formats.report import comparison_report, require_extra
 from ipsolve.methods.registry import ACCEPTED_NAMES, METHOD_NAMES
 
 if TYPE_CHECKING:
@@ -55,9 +56,7 @@ def command(
     check_settings(settings)
     check_outputs([report], [file])
     if report is not None:
-        from ipsolve.formats import report as pages
-
-        pages.require_extra()
+        require_extra()
     problem = read(file, format=format)
     warn(problem.warnings)
     results = list(_results(problem, names, settings))
@@ -68,7 +67,7 @@ def command(
     else:
         say_table(HEADING, map(_row, results), "<<>>>>>>")
     if report is not None:
-        write_output(report, pages.comparison_report(results).encode())
+        write_output(report, comparison_report(results).encode())
     statuses = [result.status for result in results]
     if Status.INTERRUPTED in statuses or not any(status.is_verdict for status in statuses):
         sys.exit(max(EXIT_CODES[status] for status in statuses))

@@ -1,6 +1,7 @@
 """Options that several commands share. Their values arrive under the names that `ipsolve.solve` takes."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import click
@@ -22,12 +23,7 @@ LOG_FORMAT = click.Choice(tuple(LOG_WRITERS), case_sensitive=False)
 
 
 def together(*decorators: Decorator) -> Decorator:
-    def decorate(function: Any) -> Any:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
-
-    return decorate
+    return lambda function: reduce(lambda inner, decorator: decorator(inner), reversed(decorators), function)
 
 
 format_option = click.option(

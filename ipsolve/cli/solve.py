@@ -21,6 +21,7 @@ from ipsolve.cli.terminal import complain, is_watched, warn
 from ipsolve.cli.watching import LiveTable, LogFile
 from ipsolve.formats.logs import log_format_of
 from ipsolve.formats.recognition import format_by_name
+from ipsolve.formats.report import require_extra, solve_report
 from ipsolve.formats.solutions import obstacle_to, solution_bytes, solution_format_of
 from ipsolve.formats.solutions.failure import diagnosis, failure_document
 
@@ -137,9 +138,7 @@ def _check(outputs: Outputs, file: str, start: str | None) -> None:
         elif format_by_name(path) not in (None, "sdpa-dense"):
             warn([f"{path} gets the solution, not the problem; `ipsolve convert` writes that"])
     if outputs.report:
-        from ipsolve.formats import report
-
-        report.require_extra()
+        require_extra()
 
 
 def _solve(
@@ -174,8 +173,8 @@ def _solve(
     deliveries: list[Callable[[], None]] = [partial(watcher.finish, result) for watcher in watchers]
     deliveries.append(partial(warn, [warning for warning in result.warnings if warning not in problem.warnings]))
     deliveries += [partial(_write_solution, result, path, format) for path, format in solutions]
-    if outputs.report:
-        deliveries.append(partial(_write_report, result, outputs.report))
+    if page := outputs.report:
+        deliveries.append(lambda: write_output(page, solve_report(result).encode()))
     return result, deliveries
 
 
@@ -206,12 +205,6 @@ def _write_solution(result: "Result", path: str, format: str) -> None:
         warn([f"{path} {fate}: the result has no {'basis' if format == 'bas' else 'point'}"])
     else:
         write_output(path, content)
-
-
-def _write_report(result: "Result", path: str) -> None:
-    from ipsolve.formats import report
-
-    write_output(path, report.solve_report(result).encode())
 
 
 def _attempt(delivery: Callable[[], None]) -> int | None:
