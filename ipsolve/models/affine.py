@@ -84,11 +84,7 @@ class Affine:
     def __truediv__(self, divisors: ArrayLike) -> "Affine":
         return self * (1 / _constant(divisors))
 
-    def __radd__(self, other: "Expression") -> "Affine":
-        return self + other
-
-    def __rmul__(self, factors: ArrayLike) -> "Affine":
-        return self * factors
+    __radd__, __rmul__ = __add__, __mul__
 
     def __repr__(self) -> str:
         return f"<Affine of shape {self.shape}>"

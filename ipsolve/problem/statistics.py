@@ -81,13 +81,8 @@ def _odd_variables(problem: Problem) -> Iterator[tuple[Mask, str, str]]:
     loose = np.ones(problem.variable_count, bool)
     owners = problem.matrix_inequalities.owners
     quadratic = problem.quadratic_rows.i, problem.quadratic_rows.j, problem.P.indices
-    for used in (
-        entries(problem.A_csc)[1][problem.A.data != 0],
-        problem.variable_cones.members,
-        owners[owners >= 0],
-        *quadratic,
-    ):
-        loose[used] = False
+    linear = entries(problem.A_csc)[1][problem.A.data != 0]
+    loose[np.concatenate((linear, problem.variable_cones.members, owners[owners >= 0], *quadratic))] = False
     cost = -problem.c if problem.maximize else problem.c
     runaway = loose & ((cost > 0) & np.isinf(lower) | (cost < 0) & np.isinf(upper))
     yield runaway, "variables in no constraint that improve the objective without end", "bound them"
@@ -98,8 +93,7 @@ def _odd_rows(problem: Problem) -> Iterator[tuple[Mask, str, str]]:
     lower, upper = problem.row_lower, problem.row_upper
     linear = np.ones(problem.row_count, bool)
     owners = problem.matrix_variables.owners
-    for others in (problem.row_cones.members, problem.quadratic_rows.rows, owners[owners >= 0]):
-        linear[others] = False
+    linear[np.concatenate((problem.row_cones.members, problem.quadratic_rows.rows, owners[owners >= 0]))] = False
     empty = linear & (np.bincount(problem.A.indices[problem.A.data != 0], minlength=problem.row_count) == 0)
     impossible = (lower > upper) | empty & ((lower > 0) | (upper < 0))
     yield impossible, "rows that no point satisfies", "the problem is infeasible"
