@@ -6,8 +6,10 @@ costs, which the caller removes by computing both afresh from the basis.
 
 cimport cython
 from libc.math cimport INFINITY, copysign, fabs, isinf
-from libc.stdlib cimport calloc, free, realloc
+from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
+
+from ipsolve.base._allocation cimport resized, zeroed
 
 import numpy as np
 

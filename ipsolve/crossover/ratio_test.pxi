@@ -15,9 +15,7 @@ cdef class RatioTest:
     cdef double limit, tolerance, harris_bound, step
 
     def __cinit__(self, int size):
-        self.obstacles = <Obstacle*> calloc(size + 1, sizeof(Obstacle))
-        if self.obstacles == NULL:
-            raise MemoryError
+        self.obstacles = <Obstacle*> zeroed(size + 1, sizeof(Obstacle))
 
     def __dealloc__(self):
         free(self.obstacles)

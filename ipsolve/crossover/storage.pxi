@@ -28,9 +28,7 @@ cdef class Lists:
 
     def __cinit__(self, int size):
         self.size = size
-        self.extents = <Extent*> calloc(size + 1, sizeof(Extent))
-        if self.extents == NULL:
-            raise MemoryError
+        self.extents = <Extent*> zeroed(size + 1, sizeof(Extent))
 
     def __dealloc__(self):
         free(self.extents)
@@ -49,14 +47,11 @@ cdef class Lists:
 
     cdef int reserve(self, int k, int room) except -1:
         cdef Extent* extent = &self.extents[k]
-        cdef void* larger
         if room <= extent.room:
             return 0
         if self.used + room > self.room:
-            larger = realloc(self.pool, 2 * (self.used + room) * sizeof(Item))
-            if larger == NULL:
-                raise MemoryError
-            self.pool, self.room = <Item*> larger, 2 * (self.used + room)
+            self.pool = <Item*> resized(self.pool, 2 * (self.used + room) * sizeof(Item))
+            self.room = 2 * (self.used + room)
         memcpy(self.pool + self.used, self.pool + extent.start, extent.count * sizeof(Item))
         extent.start, extent.room = self.used, room
         self.used += room
@@ -106,10 +101,8 @@ cdef class SparseVector:
 
     def __cinit__(self, int size):
         self.size = size
-        self.values = <double*> calloc(size + 1, sizeof(double))
-        self.indices = <int*> calloc(size + 1, sizeof(int))
-        if self.values == NULL or self.indices == NULL:
-            raise MemoryError
+        self.values = <double*> zeroed(size + 1, sizeof(double))
+        self.indices = <int*> zeroed(size + 1, sizeof(int))
 
     def __dealloc__(self):
         free(self.values)

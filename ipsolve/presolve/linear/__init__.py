@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ipsolve.base.arrays import Indices, Vector
-from ipsolve.base.csc import Csc
+from ipsolve.base.csc import Csc, assemble, entries, zero_matrix
 from ipsolve.base.status import Status
 from ipsolve.presolve.linear import _rules
 from ipsolve.presolve.linear.cone_rows import cones_on_rows, some_cones
@@ -32,8 +32,8 @@ class Reduction:
     def __init__(self, original: Problem, workspace: _rules.Workspace, cones: Cones) -> None:
         self._original, self._stack = original, workspace.stack
         self._height = original.row_count + len(original.variable_cones.members)
-        self._columns, lower, upper, c = _rules.surviving_columns(workspace)
-        self._rows, row_lower, row_upper = _rules.surviving_rows(workspace)
+        self._columns, lower, upper = _rules.surviving(workspace, axis=1)
+        self._rows, row_lower, row_upper = _rules.surviving(workspace, axis=0)
         self._member_rows = self._rows[:0]  # the workspace's rows that become members of variable cones
         column_numbers = _new_numbers(self._columns, original.variable_count)
         row_numbers = _new_numbers(self._rows, self._height)
@@ -51,9 +51,9 @@ class Reduction:
             parts["variable_cones"] = some_cones(cones, is_plain, column_numbers[variables], offsets)
         m, n = len(self._rows), len(self._columns)
         if n < original.variable_count:
-            parts["P"] = Csc(*_rules.hessian(workspace, self._columns, column_numbers), n)
+            parts["P"] = _what_is_left(original.P_csc, column_numbers, n) if original.P_csc.nnz else zero_matrix(n, n)
         self.problem = original.changed(
-            c=c,
+            c=np.asarray(workspace.costs)[self._columns],
             A=Csc(*_rules.constraint_matrix(workspace, self._columns, row_numbers), m),
             row_lower=row_lower,
             row_upper=row_upper,
@@ -112,6 +112,12 @@ def _new_numbers(survivors: Indices, count: int) -> Indices:
     numbers = np.full(count + 1, -1, np.int32)
     numbers[survivors] = np.arange(len(survivors))
     return numbers
+
+
+def _what_is_left(P: Csc, numbers: Indices, size: int) -> Csc:
+    i, j, values = entries(P)
+    kept = (numbers[i] >= 0) & (numbers[j] >= 0)
+    return assemble((size, size), (numbers[i[kept]], numbers[j[kept]], values[kept]))
 
 
 def _renumbered(blocks: MatrixBlocks, numbers: Indices) -> MatrixBlocks:

@@ -4,8 +4,10 @@ cimport cython
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, M_PI, fabs, isinf
 from libc.stdint cimport uint32_t, uint64_t
-from libc.stdlib cimport calloc, free, qsort, realloc
+from libc.stdlib cimport free, qsort
 from libc.string cimport memcpy
+
+from ipsolve.base._allocation cimport resized, zeroed
 
 import numpy as np
 
@@ -23,14 +25,12 @@ include "propagation.pxi"
 # The rules that sweep the whole matrix run again only if they removed this fraction of the rows and columns.
 cdef double WORTH_ANOTHER_SWEEP = 0.05
 
-ctypedef int (*ColumnRule)(Workspace w, int column) except -1
-
 
 def apply_rules(problem, cones):
     """The workspace after the rules have run. `cones` are all the problem's cones, on rows."""
     cdef int members = len(problem.variable_cones.members)
     cdef Workspace w = Workspace(problem.row_count + members, problem.variable_count, len(problem.A_csc.data) + members)
-    cdef int before
+    cdef int before, column
     load_columns(w, problem)
     load_rows(w, problem)
     if cones:
@@ -43,7 +43,10 @@ def apply_rules(problem, cones):
         merge_parallel(w, COLUMN, merge_columns)
         merge_parallel(w, ROW, merge_rows)
         settle(w)
-        sweep(w, substitute_if_free)
+        for column in range(w.sizes[COLUMN]):
+            if is_linear(&w.columns[column]) and w.is_open():
+                substitute_if_free(w, column)
+        settle(w)
         if w.removed_lines - before <= WORTH_ANOTHER_SWEEP * (w.sizes[ROW] + w.sizes[COLUMN] - before):
             break
     if w.is_open() and w.entry_count:
@@ -78,11 +81,3 @@ cdef int examine_column(Workspace w, int column) except -1:
     elif w.columns[column].count == 1:
         examine_singleton(w, w.first(COLUMN, column))
     return 0
-
-
-cdef int sweep(Workspace w, ColumnRule rule) except -1:
-    cdef int column
-    for column in range(w.sizes[COLUMN]):
-        if is_linear(&w.columns[column]) and w.is_open():
-            rule(w, column)
-    return settle(w)

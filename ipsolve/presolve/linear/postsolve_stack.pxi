@@ -47,20 +47,6 @@ cdef inline double onto_bound(double value, Interval bounds, double size) noexce
     return bounds.upper if at_least(value, bounds.upper, size) else value
 
 
-cdef void* resized(void* block, size_t size) except NULL:
-    block = realloc(block, size or 1)
-    if block == NULL:
-        raise MemoryError
-    return block
-
-
-cdef void* zeroed(size_t count, size_t size) except NULL:
-    cdef void* block = calloc(count or 1, size)
-    if block == NULL:
-        raise MemoryError
-    return block
-
-
 @cython.final
 cdef class PostsolveStack:
     cdef Step* steps

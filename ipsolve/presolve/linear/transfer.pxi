@@ -1,13 +1,13 @@
 # Into the workspace from arrays, and out again.
 
 cdef int load_columns(Workspace w, problem) except -1:
-    cdef const double[::1] lower = problem.lower, upper = problem.upper, costs = problem.c
+    cdef const double[::1] lower = problem.lower, upper = problem.upper
     cdef int j
     P = problem.P_csc
     w.hessian_starts, w.hessian_rows, w.hessian_values = P.indptr, P.indices, P.data
-    w.constant = problem.constant
+    w.costs, w.constant = problem.c.copy(), problem.constant
     for j in range(w.sizes[COLUMN]):
-        w.columns[j].bounds, w.costs[j] = Interval(lower[j], upper[j]), costs[j]
+        w.columns[j].bounds = Interval(lower[j], upper[j])
         w.columns[j].quadratic = w.hessian_starts[j + 1] > w.hessian_starts[j]
     return pin_owners(w.columns, problem.matrix_inequalities.owners)
 
@@ -46,24 +46,8 @@ cdef bint has_crossed_bounds(Workspace w) noexcept:
     return False
 
 
-def surviving_columns(Workspace w):
-    """Their numbers, lower and upper bounds, and costs."""
-    numbers, lower, upper = surviving(w, COLUMN)
-    costs = np.empty(len(numbers))
-    cdef const int[::1] old = numbers
-    cdef double[::1] new_costs = costs
-    cdef int k
-    for k in range(len(old)):
-        new_costs[k] = w.costs[old[k]]
-    return numbers, lower, upper, costs
-
-
-def surviving_rows(Workspace w):
-    """Their numbers, and lower and upper bounds."""
-    return surviving(w, ROW)
-
-
-cdef tuple surviving(Workspace w, int axis):
+def surviving(Workspace w, int axis):
+    """The numbers, and the lower and upper bounds, of the rows (axis 0) or the columns (1) that are left."""
     cdef int index, count = 0
     for index in range(w.sizes[axis]):
         count += not w.lines[axis][index].removed
@@ -107,21 +91,6 @@ def constraint_matrix(Workspace w, const int[::1] columns, const int[::1] row_nu
 
 cdef int last_first(const void* a, const void* b) noexcept nogil:
     return (<const Term*> b).index - (<const Term*> a).index
-
-
-def hessian(Workspace w, const int[::1] columns, const int[::1] new_numbers):
-    """The values, row numbers and column starts of what is left of P."""
-    cdef int j, k, total = len(w.hessian_values), count = 0
-    arrays = np.empty(total), np.empty(total, np.int32), np.zeros(len(columns) + 1, np.int32)
-    cdef double[::1] values = arrays[0]
-    cdef int[::1] indices = arrays[1], starts = arrays[2]
-    for j in range(len(columns)):
-        for k in range(w.hessian_starts[columns[j]], w.hessian_starts[columns[j] + 1]):
-            if new_numbers[w.hessian_rows[k]] != NONE:
-                values[count], indices[count] = w.hessian_values[k], new_numbers[w.hessian_rows[k]]
-                count += 1
-        starts[j + 1] = count
-    return arrays[0][:count], arrays[1][:count], arrays[2]
 
 
 def add_transposed_product(matrix, const double[::1] vector, double factor, double[::1] out):

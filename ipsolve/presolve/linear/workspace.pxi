@@ -44,7 +44,7 @@ cdef class Workspace:
     cdef readonly int removed_lines
     cdef Queue queues[2]
     cdef Activity* activities
-    cdef double* costs
+    cdef readonly double[::1] costs
     cdef const int[::1] hessian_starts, hessian_rows
     cdef const double[::1] hessian_values
     cdef Py_ssize_t budget
@@ -63,7 +63,6 @@ cdef class Workspace:
                 self.enqueue(axis, k)
         self.rows, self.columns = self.lines[ROW], self.lines[COLUMN]
         self.activities = <Activity*> zeroed(row_count, sizeof(Activity))
-        self.costs = <double*> zeroed(column_count, sizeof(double))
         self.entry_room = min(entry_count + entry_count // 2 + 100, INT_MAX)  # the rest is for fill
         self.entries = <Entry*> resized(NULL, self.entry_room * sizeof(Entry))
         self.spare_entry = NONE
@@ -77,7 +76,6 @@ cdef class Workspace:
             free(self.lines[axis])
             free(self.queues[axis].ring)
         free(self.activities)
-        free(self.costs)
         free(self.entries)
 
     cdef inline bint is_open(self) noexcept:
