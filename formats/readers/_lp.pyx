@@ -10,8 +10,6 @@ cdef struct Row:
     double upper
     int64_t place
 
-ROW = np.dtype([("lower", "f8"), ("upper", "f8"), ("place", "i8")])
-
 @cython.final
 cdef class LpScanner(LpTokens):
     cdef readonly object terms, rows
@@ -31,7 +29,7 @@ cdef class LpScanner(LpTokens):
         while self.read_section() != END:
             pass
         self.terms = self.finished_terms()
-        self.rows = self.row_records.finished(ROW)
+        self.rows = self.row_records.finished(algebraic.ROW)
 
     # Expressions
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ipsolve.base.arrays import Vector
 from ipsolve.base.csc import Csc, assemble, entries, without_zeros
 from ipsolve.formats.faults import ModelFault, Oddities, quoted
+from ipsolve.formats.naming import distinct
 from ipsolve.formats.readers.entries import sparse_matrix, summed
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import QuadraticRows
@@ -17,6 +18,7 @@ OBJECTIVE = -1
 
 ENTRY = np.dtype([("row", "i4"), ("column", "i4"), ("value", "f8")])
 PRODUCT = np.dtype([("row", "i4"), ("i", "i4"), ("j", "i4"), ("mirrored", "i4"), ("value", "f8"), ("place", "i8")])
+ROW = np.dtype([("lower", "f8"), ("upper", "f8"), ("place", "i8")])  # of an LP file
 COLUMN = np.dtype([("lower", "f8"), ("upper", "f8"), ("place", "i8"), ("integer", "i4"), ("binary", "i4")])
 
 
@@ -64,6 +66,18 @@ def _hessian(products: NDArray, n: int) -> Csc:
 def _quadratic_rows(products: NDArray) -> QuadraticRows:
     i, j = products["i"], products["j"]
     return QuadraticRows(*summed((products["row"], np.maximum(i, j), np.minimum(i, j)), products["value"]))
+
+
+def labelled_problem(terms: Terms, rows: NDArray, prefix: str, oddities: Oddities, **parts: Any) -> Problem:
+    """For LP files, whose rows need no name. One without gets the prefix and its number."""
+    labels, columns, encoding = terms.names()
+    names, repeated = distinct(labels, prefix)
+    oddities.note_all(rows["place"][repeated], "a row's name is used twice; both rows are kept, the later one renamed")
+    parts |= coefficients(terms, len(rows)) | {"row_lower": rows["lower"], "row_upper": rows["upper"]}
+    problem = Problem(**parts, integer=terms.columns["integer"], variable_names=columns, row_names=names)
+    problem.encoding = encoding
+    check_bounds(problem, rows["place"], terms.columns["place"], oddities)
+    return problem
 
 
 def check_bounds(problem: Problem, row_places: NDArray, column_places: NDArray, oddities: Oddities) -> None:

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from ipsolve.base.arrays import Vector
 from ipsolve.formats.faults import Fault, Oddities, decoded, quoted
-from ipsolve.formats.naming import distinct
 from ipsolve.formats.readers._lp import LpScanner
-from ipsolve.formats.readers.algebraic import check_bounds, coefficients
+from ipsolve.formats.readers.algebraic import labelled_problem
 from ipsolve.formats.readers.sums import numerals
 from ipsolve.problem import Problem
 
@@ -43,29 +42,15 @@ def _read(text: bytes, oddities: Oddities, blanks_only: bool) -> Problem:
     if constant := _GLPK_CONSTANT.search(text):
         advice = "add it to the objective if it should count"
         oddities.note(constant.start(), f"the constant term {quoted(constant[1])} is only a comment; {advice}")
-    terms, rows = file.terms, file.rows
-    labels, column_names, encoding = terms.names()
-    row_names, repeated = distinct(labels, "c")
-    oddities.note_all(rows["place"][repeated], "a row's name is used twice; both rows are kept, the later one renamed")
+    terms = file.terms
     title = re.search(rb"(?im)^\\ *Problem name: *(.*)", text[:1024])  # as CPLEX writes it
     if len(text) <= TYPED_BY_HAND:
-        _note_formulas(column_names, terms.columns["place"], oddities)
+        _note_formulas(terms.names()[1], terms.columns["place"], oddities)
     lower, upper = _column_bounds(terms.columns, oddities)
-    problem = Problem(
-        **coefficients(terms, len(rows)),
-        row_lower=rows["lower"],
-        row_upper=rows["upper"],
-        lower=lower,
-        upper=upper,
-        constant=file.constant,
-        maximize=file.maximize,
-        integer=terms.columns["integer"],
-        name=decoded(title[1].strip()) if title else "",
-        variable_names=column_names,
-        row_names=row_names,
-    )
-    problem.encoding, problem.numerals = encoding, numerals(problem, terms, file.sums, file.is_weighted)
-    check_bounds(problem, rows["place"], terms.columns["place"], oddities)
+    objective = {"constant": file.constant, "maximize": file.maximize}
+    problem = labelled_problem(terms, file.rows, "c", oddities, lower=lower, upper=upper, **objective)
+    problem.name = decoded(title[1].strip()) if title else ""
+    problem.numerals = numerals(problem, terms, file.sums, file.is_weighted)
     return problem
 
 

@@ -9,8 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ipsolve.formats.faults import Fault, Oddities, quoted
-from ipsolve.formats.naming import distinct
-from ipsolve.formats.readers.algebraic import ENTRY, OBJECTIVE, PRODUCT, Terms, check_bounds, coefficients
+from ipsolve.formats.readers.algebraic import (
+    COLUMN,
+    ENTRY,
+    OBJECTIVE,
+    PRODUCT,
+    ROW,
+    Terms,
+    labelled_problem,
+)
 from ipsolve.problem import INFINITE_BOUND, Problem
 
 _TOKEN = re.compile(
@@ -201,29 +208,9 @@ class _Model:
         return self._numbers[name.text]
 
     def problem(self) -> Problem:
-        rows, columns = (
-            np.array([(part.lower, part.upper, part.place) for part in parts]).reshape(-1, 3)
-            for parts in (self._rows, self._columns)
-        )
+        rows = np.array([(row.lower, row.upper, row.place) for row in self._rows], ROW)
+        records = [(own.lower, own.upper, own.place, j in self._integers, 0) for j, own in enumerate(self._columns)]
         names = (b"".join(name + b"\n" for name in names) for names in (self._labels, self._numbers))
-        terms = Terms(np.array(self._entries, ENTRY), np.empty(0, PRODUCT), columns, *names)
-        labels, column_names, encoding = terms.names()
-        row_names, repeated = distinct(labels, "R")
-        self._oddities.note_all(
-            rows[repeated, 2], "a row's name is used twice; both rows are kept, the later one renamed"
-        )
-        problem = Problem(
-            **coefficients(terms, len(rows)),
-            row_lower=rows[:, 0],
-            row_upper=rows[:, 1],
-            lower=columns[:, 0],
-            upper=columns[:, 1],
-            constant=self._constant,
-            maximize=self._maximize,
-            integer=[number in self._integers for number in range(len(columns))],
-            variable_names=column_names,
-            row_names=row_names,
-        )
-        problem.encoding = encoding
-        check_bounds(problem, rows[:, 2], columns[:, 2], self._oddities)
-        return problem
+        terms = Terms(np.array(self._entries, ENTRY), np.empty(0, PRODUCT), np.array(records, COLUMN), *names)
+        parts = {"lower": terms.columns["lower"], "upper": terms.columns["upper"], "constant": self._constant}
+        return labelled_problem(terms, rows, "R", self._oddities, maximize=self._maximize, **parts)

@@ -4,11 +4,10 @@ import numpy as np
 
 from ipsolve.base.arrays import Mask, Vector, as_indices, runs, starts_of
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import ConeKind, Cones
+from ipsolve.problem.constraints import SYMMETRIC_KINDS, ConeKind, Cones
 from ipsolve.result import Result
 
 VANISHED = 1e-6  # An exponential below this passes for zero, so exp(x) ≤ 0 seems feasible with no growth to show it.
-SYMMETRIC = (ConeKind.SOC.value, ConeKind.ROTATED.value, ConeKind.SVEC_PSD.value)
 
 
 def has_vanished_exponential(result: Result) -> bool:
@@ -36,7 +35,7 @@ def _is_vanished(cones: Cones, values: Vector) -> Mask:
 
 def _relaxed(cones: Cones, values: Vector) -> Cones:
     is_vanished = _is_vanished(cones, values)
-    kept = is_vanished | np.isin(cones.kinds, SYMMETRIC)
+    kept = is_vanished | np.isin(cones.kinds, SYMMETRIC_KINDS)
     sizes = np.where(is_vanished, 2, cones.sizes)[kept]
     places = runs(cones.starts[:-1][kept], sizes)
     kinds = as_indices(np.where(is_vanished, ConeKind.ROTATED.value, cones.kinds)[kept])

@@ -36,6 +36,7 @@ class ConeKind(IntEnum):
     SVEC_PSD = 10  # a PSD matrix: the lower triangle by columns, off-diagonals times √2
 
 
+SYMMETRIC_KINDS = (ConeKind.SOC, ConeKind.ROTATED, ConeKind.SVEC_PSD)
 POWER_KINDS = (ConeKind.POWER, ConeKind.DUAL_POWER, ConeKind.HALF_POWER, ConeKind.DUAL_HALF_POWER)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ipsolve.base.arrays import Mask, Vector
 from ipsolve.base.csc import entries
 from ipsolve.base.errors import InputError, TooLarge
-from ipsolve.problem.constraints import CONSTANT, ConeKind
+from ipsolve.problem.constraints import CONSTANT, SYMMETRIC_KINDS, ConeKind
 from ipsolve.problem.convexity import require_convex
 from ipsolve.problem.problem import Problem
 
@@ -41,7 +41,7 @@ def statistics(problem: Problem) -> dict[str, Any]:
 def kind_of(problem: Problem) -> str:
     """The narrowest of the usual classes that holds the problem."""
     kinds = {*problem.row_cones.kinds.tolist(), *problem.variable_cones.kinds.tolist()}
-    if kinds - {ConeKind.SOC, ConeKind.ROTATED, ConeKind.SVEC_PSD}:
+    if kinds - set(SYMMETRIC_KINDS):
         return "conic"
     if problem.has_matrices or ConeKind.SVEC_PSD in kinds:
         return "SDP"

@@ -17,11 +17,11 @@ from ipsolve.base.csc import entries
 from ipsolve.base.text import distinct
 from ipsolve.checker.faces.rational import Exact, exact
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import ConeKind, Cones, MatrixBlocks
+from ipsolve.problem.constraints import SYMMETRIC_KINDS, ConeKind, Cones, MatrixBlocks
 from ipsolve.problem.point import Point
 
 MAX_ROWS = 400  # and as many unknowns. Beyond this, exact elimination in Python takes many seconds.
-KINDS = {ConeKind.SOC: "soc", ConeKind.ROTATED: "rotated", ConeKind.SVEC_PSD: "psd"}
+KINDS = dict(zip(SYMMETRIC_KINDS, ("soc", "rotated", "psd"), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
