@@ -125,9 +125,10 @@ def _in_turn(
     for number, (method, start) in enumerate(attempts[:1] if run.is_tentative else attempts, 1):
         run.is_warm = None if run.is_warm is None else start is not None
         termination = Termination(form, run, parameters.termination, last_resort=number == len(attempts))
-        termination.hands_over = run.problem.is_linear and method is InfeasibleMethod and start is None
+        if method is InfeasibleMethod and SelfDualMethod in methods:
+            termination.hands_over = run.problem.is_linear and start is None
         status = method(kkt, rule, termination, parameters).follow_path(start)
-        if status is Status.STALLED and termination.hands_over and termination.stop is Stop.SEEMS_INFEASIBLE:
+        if status is Status.STALLED and termination.stop is Stop.HANDED_OVER:
             last, termination = termination.telling_point, Termination(form, run, parameters.termination, True)
             status = SelfDualMethod(kkt, rule, termination, parameters).follow_path(last)
             if _is_unfinished(status, run):  # The haste must cost no answer.

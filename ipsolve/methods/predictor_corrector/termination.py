@@ -43,6 +43,7 @@ class Stop(Enum):
     NO_PROGRESS = "the residuals and the gap stopped falling"
     NEARLY_THERE = "rounding kept the error just above the tolerance"
     SEEMS_INFEASIBLE = "the dual objective stayed far above the primal one"
+    HANDED_OVER = "the multipliers began to look like a certificate"
     REJECTED_BY_CHECKER = "the checker rejected points that looked optimal"
     TOO_LONG = "the method reached termination.max_iterations"
 
@@ -143,7 +144,9 @@ class Termination:
             return Stop.NO_PROGRESS
         if self.since_halving >= SHORT_PATIENCE and self.halved_error <= self.aim * CHECK_MARGIN / 3:
             return Stop.NEARLY_THERE
-        if self.suspicions > (0 if self.hands_over else MAX_SUSPICIONS) and not self.last_resort:
+        if self.hands_over and self.suspicions and self.ray and self.ray.claim is Status.PRIMAL_INFEASIBLE:
+            return Stop.HANDED_OVER
+        if self.suspicions > MAX_SUSPICIONS and not self.last_resort:
             return Stop.SEEMS_INFEASIBLE
         if self.rejections >= limits.max_failed_checks:
             return Stop.REJECTED_BY_CHECKER
