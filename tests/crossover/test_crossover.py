@@ -108,7 +108,7 @@ def test_the_poll_can_stop_it():
 @pytest.mark.parametrize("density", [0.005, 0.05])
 def test_factors_stay_right_through_updates(density):
     m, n, rng = 200, 400, np.random.default_rng(1)
-    A = sp.random_array((m, n), density=density, random_state=rng, format="csc")
+    A = sp.csc_array(sp.random_array((m, n), density=density, random_state=rng).toarray())  # with 32-bit indices
     matrix, basic = np.hstack((A.toarray(), -np.eye(m))), np.empty(m, np.int32)
     x = rng.uniform(0.1, 0.9, n + m)
     limits = np.zeros(n + m), np.ones(n + m)

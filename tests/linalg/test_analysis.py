@@ -156,7 +156,7 @@ def test_dissection_in_another_process(monkeypatch):
 
 def test_a_slack_does_not_inherit_the_entries_of_its_row():
     rows, features = 400, 30
-    A = sp.hstack([sp.random_array((rows, features), density=0.3, rng=0), sp.eye_array(rows)], format="coo")
+    A = sp.hstack([sp.random_array((rows, features), density=0.3, random_state=0), sp.eye_array(rows)], format="coo")
     size, n = features + 2 * rows, features + rows
     ldl = SparseLdl(size, A.row + n, A.col, np.repeat([1.0, -1.0], [n, rows]), np.zeros(size, bool))
     assert ldl.nonzeros <= size + A.nnz + features * (features - 1) // 2

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.skipif(not HAS_SINGLE_PRODUCTS, reason="the processor h
 @pytest.mark.parametrize("order", [97, 400, 731])
 def test_a_solve_has_about_half_the_digits(order):
     rng = np.random.default_rng(order)
-    root = sp.random_array((order, order), density=0.03, rng=rng).toarray()
+    root = sp.random_array((order, order), density=0.03, random_state=rng).toarray()
     root[:, :2] = 1.0 * (np.arange(order) % 3 > 0)[:, None]  # a dense front, whose rows are scattered
     matrix, rhs = root @ root.T + np.eye(order), rng.normal(size=order)
     lower = sp.tril(matrix, format="coo")
