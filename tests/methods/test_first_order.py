@@ -90,6 +90,20 @@ def test_too_low_a_rank_is_raised(monkeypatch):
     assert result.objective == pytest.approx(forced(problem, "none").objective, rel=1e-7)
 
 
+def test_the_rank_stops_growing_at_the_order():
+    """Squares of these costs underflow, so that every point looks stationary."""
+    c, (block,) = max_cut(15, cycle(15))
+    result = forced(in_shape("inequalities", c, [block | {None: 1e-200 * block[None]}]), "low-rank", time_limit=5)
+    assert max(record.get("rank", 0) for record in result.log) < 2 * 15
+    assert result.status == "optimal" and 1e200 * result.objective == pytest.approx(cut_of_cycle(15), rel=2e-7)
+
+
+def test_a_division_by_zero_leaves_the_problem_to_the_direct_method():
+    c, (block,) = max_cut(15, cycle(15))
+    result = forced(in_shape("inequalities", c, [block | {None: 1e-320 * block[None]}]), "low-rank", max_iter=3)
+    assert result.method == "infeasible"
+
+
 @each_shape
 def test_the_lovasz_number_of_the_pentagon(shape):
     result = forced(in_shape(shape, *theta(5, cycle(5))), "admm")

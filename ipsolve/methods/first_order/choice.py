@@ -35,7 +35,10 @@ def try_low_rank(run: Run, is_forced: bool) -> Status:
     memory.require(8 * COPIES * entries, "the solution's matrices")
     iterations = USUAL_LOW_RANK_ITERATIONS + int(SECONDS_AN_ENTRY * entries / low_rank.seconds_an_iteration(data))
     run.use(whole)
-    return low_rank.solve(data, run, UNLIMITED if is_forced else iterations)
+    try:
+        return low_rank.solve(data, run, UNLIMITED if is_forced else iterations)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        return Status.STALLED
 
 
 def try_splitting(form: StandardForm, kkt: KktSolver, run: Run, is_forced: bool) -> Status:

@@ -60,6 +60,8 @@ def solve(data: FixedDiagonal, run: Run, iterations: int) -> Status:
                         return Status.OPTIMAL if run.confirms(Status.OPTIMAL, point) else Status.STALLED
                 next_try = residual / 3
                 if residual < STATIONARY * shift:  # but not optimal, so V needs more columns
+                    if method.V.shape[1] >= order:  # Then rounding is to blame.
+                        break
                     wider = np.hstack((method.V, rng.normal(0, 0.01, method.V.shape)))
                     method, next_try = Mixing(data, wider), math.inf
             if run.out_of_iterations(math.inf):
