@@ -73,6 +73,7 @@ def assemble(shape: tuple[int, ...], *parts: tuple[Any, Any, Any]) -> Csc:
         if not is_first.all():
             order, values = order[is_first], np.bincount(is_first.cumsum() - 1, values)
         rows, columns = rows[order], columns[order]
+    del keys  # Reading a large file takes the most memory here.
     starts = starts_of(np.bincount(columns, minlength=shape[1]))
     return Csc(np.ascontiguousarray(values), as_indices(rows), starts, shape[0])
 

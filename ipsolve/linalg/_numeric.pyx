@@ -108,7 +108,7 @@ cdef class Factor:
         self.layout, self.order = layout, layout.order
         self.branch_terms = self.spare = np.empty((max(layout.branch_count - 1, 1), layout.size))
         self.d = self.spare[0]  # Panels begin when the branches are done with it.
-        self.signs, self.terms = signs, np.empty(layout.size)
+        self.signs = signs
         self.finished = np.empty(layout.panel_count + slices - 1, np.int32)
         self.slices, self.stripe_bits = slices, int(layout.stored // (2 * STRIPES)).bit_length()
         if slices > 1:
@@ -129,6 +129,7 @@ cdef class Factor:
             raise ValueError("the values do not fit the pattern that was analysed")
         if self.values is None:
             self.l = self.values = np.empty(self.layout.stored + self.layout.shared.shape[0] + OVERRUN)
+            self.terms = np.empty(self.layout.size)
         self.next_task = self.abandoned = self.repairs = self.not_finite = 0
         self.finished[:], self.is_single = 0, is_single
         while cleared < self.l.shape[0]:
@@ -150,7 +151,7 @@ cdef class Factor:
         self.entries = self.shift = None
 
     def release(self):
-        self.l = self.values = None
+        self.l = self.values = self.terms = None
 
     def abandon(self):
         """Make every worker return soon."""

@@ -45,7 +45,7 @@ class SparseLdl:
         i, j, signs, zero_diagonal = (
             as_indices(i),
             as_indices(j),
-            np.array(signs, float),
+            np.ascontiguousarray(signs, float),
             np.ascontiguousarray(zero_diagonal, bool),
         )
         if not len(signs) == len(zero_diagonal) == size:

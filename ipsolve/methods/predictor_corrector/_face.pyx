@@ -110,6 +110,10 @@ cdef class Face:
                 self.side[j], count = 0, count + 1
         return count + self.clip(rounding)
 
+    def release(self):
+        """Only `pairs` may follow."""
+        self.sizes = None
+
     def pairs(self):
         """s and z."""
         result = empty(self.count), empty(self.count)

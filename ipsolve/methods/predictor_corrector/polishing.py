@@ -83,8 +83,9 @@ class Polisher:
     def _confirmed(self, face: Face, point: Iterate, allowed: float) -> Iterate | None:
         if not self._project(face) <= allowed or face.clip(allowed):
             return None
+        face.release()  # to make room for the checker
         if not self.run.keeps_factors:
-            self.kkt.release()  # to make room for the checker
+            self.kkt.release()
         rival = partial(self.form.restore, point) if self._extra_steps else None
         if not self.run.confirms_polished(self.form.mapping.to_face(face.u, face.sides), rival):
             return None
