@@ -55,7 +55,7 @@ class Finding:
             return self.error
         natural = found.natural_objective
         floor = ZERO_OBJECTIVE * min(natural, 1.0) if self.may_be_zero else SMALL_OBJECTIVE * natural
-        return max(self.error, found.doubt / (abs(found.objective) + floor))
+        return max(self.error, found.doubt / (abs(found.objective) + floor or found.doubt))
 
 
 class Run:

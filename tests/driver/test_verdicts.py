@@ -144,3 +144,8 @@ def test_the_embedding_goes_on_from_the_iterate_of_an_lp_that_looks_infeasible()
     assert (result.status, result.method) == ("primal_infeasible", "homogeneous")
     first = next(k for k, record in enumerate(result.log) if record["method"] == "homogeneous")
     assert result.log[first]["dual_objective"] == result.log[first - 1]["dual_objective"]
+
+
+def test_costs_that_underflow_raise_nothing():
+    result = ipsolve.solve(ipsolve.Problem([0, 1e-320], [[1, 1], [1, 3]], [1, 2], lower=0), presolve=False)
+    assert not result.status.endswith("infeasible") and abs(result.objective) < 1e-300
