@@ -10,6 +10,8 @@ from ipsolve.problem import Problem
 from ipsolve.problem.constraints import CONSTANT, Cones, MatrixBlocks
 from ipsolve.problem.point import Point
 
+Data = tuple[np.ndarray, np.ndarray, Vector]  # of new rows or variables: the new one, the old one and the value
+
 
 def with_matrix(problem: Problem, A: Csc) -> Problem:
     """The problem with a larger A, and no names. The new rows and variables come last, free and without cost."""
@@ -30,6 +32,20 @@ def with_matrix(problem: Problem, A: Csc) -> Problem:
         given_variable_names=problem.given_variable_names if n == problem.variable_count else None,
         given_row_names=None,
     )
+
+
+def with_rows(problem: Problem, data: Data, lower: Vector, upper: Vector | float) -> Problem:
+    (rows, columns, values), (m, n) = data, problem.A_csc.shape
+    problem = with_matrix(problem, assemble((m + len(lower), n), entries(problem.A_csc), (m + rows, columns, values)))
+    problem.row_lower[m:], problem.row_upper[m:] = lower, upper
+    return problem
+
+
+def with_variables(problem: Problem, data: Data, costs: Vector, lower: float) -> Problem:
+    (columns, rows, values), (m, n) = data, problem.A_csc.shape
+    problem = with_matrix(problem, assemble((m, n + len(costs)), entries(problem.A_csc), (rows, n + columns, values)))
+    problem.c[n:], problem.lower[n:] = costs, lower
+    return problem
 
 
 def cut_to(problem: Problem, point: Point) -> Point:

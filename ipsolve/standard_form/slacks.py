@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ipsolve.base.arrays import Mask, as_indices
-from ipsolve.base.csc import Csc, assemble, entries
+from ipsolve.base.csc import Csc
 from ipsolve.checker.terms import Terms
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import Cones
 from ipsolve.problem.point import Point
-from ipsolve.reformulate.extension import joined, triangles_by_rows, with_matrix
+from ipsolve.reformulate.extension import joined, triangles_by_rows, with_matrix, with_rows
 
 
 def with_slacks(problem: Problem, rows: Mask) -> Problem:
@@ -42,10 +42,8 @@ def with_fixed_variables_as_rows(problem: Problem) -> Problem:
     fixed = problem.lower == problem.upper
     if not np.count_nonzero(fixed):
         return problem
-    m, count = problem.row_count, np.count_nonzero(fixed)
-    equations = m + np.arange(count), np.flatnonzero(fixed), np.ones(count)
-    problem = with_matrix(problem, assemble((m + int(count), len(fixed)), entries(problem.A_csc), equations))
-    problem.row_lower[m:], problem.row_upper[m:] = problem.lower[fixed], problem.upper[fixed]
+    values = problem.lower[fixed]
+    problem = with_rows(problem, (np.arange(len(values)), np.flatnonzero(fixed), np.ones(len(values))), values, values)
     problem.lower[fixed], problem.upper[fixed] = -np.inf, np.inf
     return problem
 

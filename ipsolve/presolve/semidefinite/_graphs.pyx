@@ -1,8 +1,6 @@
-"""Connected components and the way back from them, and cuts of an elimination tree."""
+"""Connected components, and cuts of an elimination tree."""
 
 import numpy as np
-
-from libc.stdint cimport int64_t
 
 
 def least_connected(int count, const int[::1] i, const int[::1] j):
@@ -23,20 +21,6 @@ cdef inline int _root(int *leaders, int node) noexcept:
         leaders[node] = leaders[leaders[node]]
         node = leaders[node]
     return node
-
-
-def place_pieces(
-    const int[::1] orders, const int64_t[::1] row_starts, const int64_t[::1] columns, const double[::1] pieces,
-    double[::1] out,
-):
-    """Copy flat pieces into larger blocks, in which each of their nodes has a row that starts here, and a column."""
-    cdef Py_ssize_t piece, a, b, first = 0, at = 0
-    for piece in range(orders.shape[0]):
-        for a in range(first, first + orders[piece]):
-            for b in range(first, first + orders[piece]):
-                out[row_starts[a] + columns[b]] = pieces[at]
-                at += 1
-        first += orders[piece]
 
 
 def cut_tree(const int[::1] parents, const int[::1] separators, int largest_separator, double least_ratio):

@@ -181,7 +181,7 @@ class Decomposition:
     """The blocks that stay whole come first, then the cliques of each tree."""
 
     def __init__(self, problem: Problem, shape: Shape, trees: dict[int, CliqueTree]) -> None:
-        self._shape, self._trees, self._unknown_count = shape, trees, shape.unknown_count(problem)
+        self._shape, self._trees, self._unknown_count = shape, trees, len(shape.costless(problem))
         blocks, unknowns = shape.blocks(problem), self._unknown_count
         self._original = MatrixBlocks(blocks.orders)
         self._whole = whole = ~np.isin(np.arange(len(blocks)), list(trees))
@@ -197,7 +197,7 @@ class Decomposition:
 
     def forward(self, point: Point) -> Point:
         u, flat, scalars = self._shape.parts(point)
-        weights = np.zeros(self._shape.unknown_count(self.problem) + 1)
+        weights = np.zeros(len(self._shape.costless(self.problem)) + 1)
         weights[: len(u)], weights[CONSTANT] = self._shape.sign * u, 1.0
         cut, matrices, unknowns = self._pieces, self._original.split(flat), [u]
         below, above = cut.places(cut.blocks, cut.i, cut.j)

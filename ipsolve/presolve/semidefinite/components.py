@@ -4,7 +4,7 @@ import numpy as np
 
 from ipsolve.base.arrays import Indices, as_indices, runs, starts_of
 from ipsolve.base.status import Status
-from ipsolve.presolve.semidefinite._graphs import least_connected, place_pieces
+from ipsolve.presolve.semidefinite._graphs import least_connected
 from ipsolve.presolve.semidefinite.shapes import Shape, entries_of
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import CONSTANT, MatrixBlocks
@@ -48,22 +48,20 @@ class Separation:
             self.problem = shape.with_scalars(self.problem, constants, (rows[owned], owners[owned], values[owned]))
 
     def forward(self, point: Point) -> Point:
-        (u, z, scalars), (row_starts, columns) = self._shape.parts(point), self._places()
-        lengths, joined = self._orders.repeat(self._orders), self._joined
-        others = joined[runs(starts_of(self._orders)[:-1].repeat(self._orders), lengths)]
-        pieces = z[row_starts[joined].repeat(lengths) + columns[others]]
-        return self._shape.with_parts(point, u, pieces, np.append(scalars, z[(row_starts + columns)[self._alone]]))
+        (u, z, scalars), (joined, alone) = self._shape.parts(point), self._places()
+        return self._shape.with_parts(point, u, z[joined], np.append(scalars, z[alone]))
 
     def postsolve(self, point: Point, claim: Status) -> Point:
         """Z is zero between the pieces."""
-        (u, pieces, scalars), (row_starts, columns) = self._shape.parts(point), self._places()
-        z, kept = np.zeros(self._blocks.flat_starts[-1]), len(scalars) - len(self._alone)
-        z[(row_starts + columns)[self._alone]] = scalars[kept:]
-        place_pieces(self._orders, row_starts[self._joined], columns[self._joined], pieces, z)
+        (u, pieces, scalars), (joined, alone) = self._shape.parts(point), self._places()
+        z, kept = np.zeros(self._blocks.flat_starts[-1]), len(scalars) - len(alone)
+        z[joined], z[alone] = pieces, scalars[kept:]
         return self._shape.with_parts(point, u, z, scalars[:kept])
 
     def _places(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each node, where its row begins in the flat Z, and its column."""
-        orders = self._blocks.orders
+        """Where the entries of the new blocks are in the old flat Z, and where those that stand alone."""
+        orders, joined, lengths = self._blocks.orders, self._joined, self._orders.repeat(self._orders)
         columns = runs(0 * orders, orders).astype(np.int64)
-        return self._blocks.flat_starts[:-1].repeat(orders) + columns * orders.repeat(orders), columns
+        row_starts = self._blocks.flat_starts[:-1].repeat(orders) + columns * orders.repeat(orders)
+        others = columns[joined][runs(starts_of(self._orders)[:-1].repeat(self._orders), lengths)]
+        return row_starts[joined].repeat(lengths) + others, (row_starts + columns)[self._alone]

@@ -12,13 +12,11 @@ from typing import Any
 import numpy as np
 
 from ipsolve.base.arrays import Indices, Mask, Vector
-from ipsolve.base.csc import assemble, entries
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import MatrixBlocks
 from ipsolve.problem.point import Point
-from ipsolve.reformulate.extension import with_matrix
+from ipsolve.reformulate.extension import Data, with_rows, with_variables
 
-Data = tuple[np.ndarray, np.ndarray, Vector]  # of new scalar constraints: the constraint, the unknown and the value
 NO_DATA: Data = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)
 
 
@@ -46,9 +44,6 @@ class Shape(ABC):
         return replace(point, **parts)
 
     @abstractmethod
-    def unknown_count(self, problem: Problem) -> int: ...
-
-    @abstractmethod
     def costless(self, problem: Problem) -> Mask:
         """The unknowns that are free, cost nothing and appear in blocks only: each says Σ ⟨A_k, Z⟩ = 0."""
 
@@ -65,16 +60,13 @@ class Inequalities(Shape):
     blocks_name, unknowns_name, matrices_name, scalars_name = "matrix_inequalities", "x", "matrix_duals", "y"
     sign = 1.0
 
-    def unknown_count(self, problem: Problem) -> int:
-        return problem.variable_count
-
     def costless(self, problem: Problem) -> Mask:
         free = (problem.c == 0) & (problem.lower == -np.inf) & (problem.upper == np.inf)
         free[problem.variable_cones.members] = False
         return free & (np.diff(problem.A_csc.indptr) == 0) & (np.diff(problem.P_csc.indptr) == 0)
 
     def with_costless(self, problem: Problem, count: int) -> Problem:
-        return _with_variables(problem, NO_DATA, np.zeros(count), -np.inf)
+        return with_variables(problem, NO_DATA, np.zeros(count), -np.inf)
 
     def with_scalars(self, problem: Problem, constants: Vector, data: Data) -> Problem:
         return with_rows(problem, data, -constants, np.inf)
@@ -83,9 +75,6 @@ class Inequalities(Shape):
 class Variables(Shape):
     blocks_name, unknowns_name, matrices_name, scalars_name = "matrix_variables", "y", "matrix_values", "x"
     sign = -1.0
-
-    def unknown_count(self, problem: Problem) -> int:
-        return problem.row_count
 
     def costless(self, problem: Problem) -> Mask:
         homogeneous = (problem.row_lower == 0) & (problem.row_upper == 0)
@@ -96,7 +85,7 @@ class Variables(Shape):
         return with_rows(problem, NO_DATA, np.zeros(count), 0.0)
 
     def with_scalars(self, problem: Problem, constants: Vector, data: Data) -> Problem:
-        return _with_variables(problem, data, constants, 0.0)
+        return with_variables(problem, data, constants, 0.0)
 
 
 SHAPES = (Inequalities(), Variables())
@@ -104,21 +93,3 @@ SHAPES = (Inequalities(), Variables())
 
 def entries_of(blocks: MatrixBlocks, chosen: Mask) -> tuple[Indices, Indices, Indices, Indices, Vector]:
     return blocks.blocks[chosen], blocks.owners[chosen], blocks.i[chosen], blocks.j[chosen], blocks.values[chosen]
-
-
-def with_rows(problem: Problem, data: Data, lower: Vector, upper: Vector | float) -> Problem:
-    rows, columns, values = data
-    first, count = problem.row_count, len(lower)
-    A = assemble((first + count, problem.variable_count), entries(problem.A_csc), (first + rows, columns, values))
-    problem = with_matrix(problem, A)
-    problem.row_lower[first:], problem.row_upper[first:] = lower, upper
-    return problem
-
-
-def _with_variables(problem: Problem, data: Data, costs: Vector, lower: float) -> Problem:
-    columns, rows, values = data
-    first, count = problem.variable_count, len(costs)
-    A = assemble((problem.row_count, first + count), entries(problem.A_csc), (rows, first + columns, values))
-    problem = with_matrix(problem, A)
-    problem.c[first:], problem.lower[first:] = costs, lower
-    return problem

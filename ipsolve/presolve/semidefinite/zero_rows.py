@@ -10,10 +10,11 @@ import numpy as np
 
 from ipsolve.base.arrays import Mask, starts_of
 from ipsolve.base.status import Status
-from ipsolve.presolve.semidefinite.shapes import entries_of, with_rows
+from ipsolve.presolve.semidefinite.shapes import entries_of
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import CONSTANT, MatrixBlocks
 from ipsolve.problem.point import Point
+from ipsolve.reformulate.extension import with_rows
 
 SHIFT = 1e-8  # Added to the rest of a multiplier's diagonal, so that the new diagonal entries stay below its inverse.
 
