@@ -16,7 +16,6 @@ from ipsolve.formats.faults import quoted
 from ipsolve.formats.solutions import Warn
 from ipsolve.formats.solutions.claim import Claim
 from ipsolve.formats.solutions.failure import SCHEMA_VERSION
-from ipsolve.formats.solutions.matrices import slack_matrices
 from ipsolve.formats.solutions.scanning import LineFault, require_count
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import ConeKind, MatrixBlocks
@@ -72,8 +71,8 @@ def _vectors(result: Result) -> Document:
     }
     if point is not None:
         parts |= _values(problem, point) | _multipliers(problem, point)
-        if problem.matrix_inequalities:
-            parts["matrix_slacks"] = _matrices(problem.matrix_inequalities, slack_matrices(problem, point.x))
+        if blocks := problem.matrix_inequalities:
+            parts["matrix_slacks"] = _matrices(blocks, blocks.weighted_sum(point.x, 1.0))
     if result.certificate is not None:
         holder = _values if result.status == Status.DUAL_INFEASIBLE else _multipliers
         parts["certificate"] = holder(problem, result.certificate)

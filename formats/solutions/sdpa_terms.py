@@ -7,7 +7,6 @@ import numpy as np
 
 from ipsolve.base.arrays import Matrix, Vector
 from ipsolve.base.status import Status
-from ipsolve.formats.solutions.matrices import slack_matrices
 from ipsolve.problem import Problem
 from ipsolve.problem.point import Point
 from ipsolve.result import Result
@@ -35,7 +34,7 @@ def sdpa_terms(result: Result) -> tuple[Vector, Blocks, Blocks] | None:
     if point is None:
         return None
     diagonals = problem.A_csc @ point.x - (0.0 if ray else problem.row_lower)
-    slacks = blocks_of(problem, diagonals, slack_matrices(problem, point.x, ray=ray))
+    slacks = blocks_of(problem, diagonals, problem.matrix_inequalities.weighted_sum(point.x, float(not ray)))
     return point.x, slacks, blocks_of(problem, point.y, point.matrix_duals)
 
 
@@ -45,5 +44,5 @@ def _normalised(result: Result) -> Point:
     zero = Point.zero(problem)
     if result.status == Status.DUAL_INFEASIBLE:
         return replace(zero, x=ray.x / (abs(problem.c @ ray.x) or 1.0))
-    margin = problem.row_lower @ ray.y - slack_matrices(problem, zero.x) @ ray.matrix_duals
+    margin = problem.row_lower @ ray.y - problem.matrix_inequalities.weighted_sum(zero.x, 1.0) @ ray.matrix_duals
     return replace(zero, y=ray.y / (margin or 1.0), matrix_duals=ray.matrix_duals / (margin or 1.0))

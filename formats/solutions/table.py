@@ -13,7 +13,7 @@ from ipsolve.base.status import Status
 from ipsolve.base.text import distinct, spreadsheet_text
 from ipsolve.formats.solutions import Warn
 from ipsolve.formats.solutions.claim import Claim
-from ipsolve.formats.solutions.matrices import lower_triangles, packed, slack_matrices, unpacked
+from ipsolve.formats.solutions.matrices import packed, unpacked
 from ipsolve.formats.solutions.scanning import Line, LineFault
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import MatrixBlocks
@@ -55,12 +55,13 @@ def _columns(result: Result) -> dict[str, Columns]:
     if result.status == Status.PRIMAL_INFEASIBLE:
         multipliers = {"row": point.y, "cone_member": point.cone_duals, "matrix_inequality": duals}
         return {kind: (None, column) for kind, column in (multipliers | {"tangent": point.tangents}).items()}
+    slacks = problem.matrix_inequalities.weighted_sum(point.x, 1.0)
     return {
         "variable": (point.x, result.reduced_costs),
         "row": (result.activities, point.y),
         "cone_member": (point.x[problem.variable_cones.members], point.cone_duals),
         "matrix_variable": (values, None),
-        "matrix_inequality": (packed(problem.matrix_inequalities, slack_matrices(problem, point.x)), duals),
+        "matrix_inequality": (packed(problem.matrix_inequalities, slacks), duals),
         "tangent": (None, point.tangents),
     }
 
@@ -78,7 +79,7 @@ def _names(problem: Problem) -> dict[str, Sequence[str]]:
 
 
 def _entry_names(letter: str, blocks: MatrixBlocks) -> list[str]:
-    places = zip(*(index.tolist() for index in lower_triangles(blocks)), strict=True)
+    places = zip(*(index.tolist() for index in blocks.triangles()), strict=True)
     return [f"{letter}{block}[{i}][{j}]" for block, i, j in places]
 
 

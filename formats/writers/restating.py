@@ -11,10 +11,10 @@ from ipsolve.base.csc import as_csc, without_zeros
 from ipsolve.formats.faults import quoted
 from ipsolve.formats.naming import NamePool
 from ipsolve.formats.writers.draft import Draft
-from ipsolve.problem.constraints import CONSTANT, ConeKind, Cones, MatrixBlocks
+from ipsolve.problem.constraints import CONSTANT, ConeKind, Cones, MatrixBlocks, joined
 from ipsolve.problem.convexity import require_convex
 from ipsolve.reformulate.basic_cones import rewrite_to_basic_cones
-from ipsolve.reformulate.extension import joined, selected, with_matrix_entries_as_variables
+from ipsolve.reformulate.extension import selected, with_matrix_entries_as_variables
 from ipsolve.reformulate.quadratic_rows import quadratic_objective_to_cone, rewrite_quadratic_rows
 
 _CONE_WORDS = {

@@ -15,7 +15,7 @@ from ipsolve.base.csc import to_scipy
 from ipsolve.checker.membership import SvecLayout, dual_cones, svec_position
 from ipsolve.checker.terms import tangent_points
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import ConeKind, Cones, MatrixBlocks
+from ipsolve.problem.constraints import ConeKind, Cones, MatrixBlocks, joined
 from ipsolve.problem.point import Point
 from ipsolve.problem.quadratic_forms import QuadraticForms
 
@@ -132,13 +132,8 @@ def _in_cones(cones: Cones, prices: Vector) -> Space:
 def _joined(spaces: Sequence[Space]) -> Space:
     if len(spaces) == 1:
         return spaces[0]
-    starts, parts = starts_of([len(space.lower) for space in spaces]), [space.cones for space in spaces]
-    cones = Cones(
-        kinds=np.concatenate([part.kinds for part in parts]),
-        starts=starts_of(np.concatenate([part.sizes for part in parts])),
-        members=np.concatenate([start + part.members for start, part in zip(starts, parts, strict=False)]),
-        weights=np.concatenate([part.weights for part in parts]),
-    )
+    starts = starts_of([len(space.lower) for space in spaces])
+    cones = joined(*(replace(s.cones, members=at + s.cones.members) for at, s in zip(starts, spaces, strict=False)))
     return Space(np.concatenate([s.lower for s in spaces]), np.concatenate([s.upper for s in spaces]), cones)
 
 

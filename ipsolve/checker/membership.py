@@ -69,13 +69,11 @@ class SvecLayout:
         orders = as_indices(np.sqrt(2.0 * sizes))
         self.blocks = MatrixBlocks(orders)
         self.places: Indices = runs(cones.starts[self.numbers], sizes)
-        columns = runs(np.zeros(len(orders)), orders)
-        lengths = np.repeat(orders, orders) - columns
-        i, j = runs(columns, lengths), np.repeat(columns, lengths)
+        numbers, i, j = self.blocks.triangles()
         order, start = np.repeat(orders, sizes).astype(np.int64), np.repeat(cones.starts[self.numbers], sizes)
         self.row_diagonals = start + svec_position(order, i, i)
         self.column_diagonals = start + svec_position(order, j, j)
-        self.flat_places = np.repeat(self.blocks.flat_starts[:-1], sizes) + i * order + j
+        self.flat_places = self.blocks.places(numbers, i, j)[0]
         self.factors: Vector = np.where(i == j, 1.0, np.sqrt(2.0))
 
     def unpack(self, values: Vector) -> Vector:

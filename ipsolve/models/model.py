@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 from ipsolve.base.arrays import SYMMETRY_TOLERANCE, Vector, as_indices
 from ipsolve.base.errors import InputError
 from ipsolve.models.affine import Affine, Expression, as_affine, block, broadcast, coefficients, joined, spread_to
-from ipsolve.problem import Problem
+from ipsolve.problem import Problem, constraints
 from ipsolve.problem.constraints import CONSTANT, ConeKind, Cones, MatrixBlocks
-from ipsolve.reformulate import extension
 
 
 class Model:
@@ -139,7 +138,7 @@ class Model:
             P=2 * factor.T @ factor,
             constant=constant[0] + shift @ shift,
             maximize=maximize,
-            row_cones=extension.joined(*self._cones),
+            row_cones=constraints.joined(*self._cones),
             matrix_inequalities=MatrixBlocks(*map(np.concatenate, zip(*self._blocks, strict=True))),
             name=self._name,
         )

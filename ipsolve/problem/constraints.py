@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ipsolve.base.arrays import Indices, Matrix, Vector, as_indices, as_vector, starts_of
+from ipsolve.base.arrays import Indices, Matrix, Vector, as_indices, as_vector, runs, starts_of
 from ipsolve.base.csc import Csc, as_csc, assemble, entries, is_symmetric, without_zeros
 from ipsolve.base.errors import InputError
 
@@ -93,6 +93,16 @@ class Cones:
         return cls(as_indices(kinds), starts, np.concatenate(members), np.concatenate(offsets), np.concatenate(weights))
 
 
+def joined(*parts: Cones) -> Cones:
+    return Cones(
+        as_indices(np.concatenate([part.kinds for part in parts])),
+        starts_of(np.concatenate([part.sizes for part in parts])),
+        as_indices(np.concatenate([part.members for part in parts])),
+        np.concatenate([part.offsets for part in parts]),
+        np.concatenate([part.weights for part in parts]),
+    )
+
+
 def _cone_arrays(cone: Cone) -> tuple[ConeKind, Indices, Vector, Vector]:
     name = cone.kind.name if isinstance(cone.kind, ConeKind) else str(cone.kind).upper()
     if name not in ConeKind.__members__:
@@ -167,6 +177,18 @@ class MatrixBlocks:
         """Where entries and their mirror images are in a flat vector."""
         start, order = self.flat_starts[block], self.orders[block].astype(np.int64)
         return start + i * order + j, start + j * order + i
+
+    def triangles(self) -> tuple[Indices, Indices, Indices]:
+        """The block, row and column of each entry on or below a diagonal, by columns."""
+        columns = runs(0 * self.orders, self.orders)
+        lengths, numbers = self.orders.repeat(self.orders) - columns, np.arange(len(self), dtype=np.int32)
+        return numbers.repeat(self.orders).repeat(lengths), runs(columns, lengths), columns.repeat(lengths)
+
+    def weighted_sum(self, weights: Vector, constant: float) -> Vector:
+        """The flat matrices that a weight for each owner gives."""
+        terms = np.append(weights, constant)[self.owners] * np.where(self.i == self.j, self.values / 2, self.values)
+        below, above = (np.bincount(p, terms, self.flat_starts[-1]) for p in self.places(self.blocks, self.i, self.j))
+        return as_vector(below + above)
 
     def taken(self, chosen: np.ndarray) -> Self:
         """The same blocks with only these of their entries."""

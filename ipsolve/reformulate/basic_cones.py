@@ -18,9 +18,9 @@ from ipsolve.base.errors import InputError
 from ipsolve.base.status import Status
 from ipsolve.checker.terms import Terms
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import CONSTANT, POWER_KINDS, ConeKind, Cones, MatrixBlocks
+from ipsolve.problem.constraints import CONSTANT, POWER_KINDS, ConeKind, Cones, MatrixBlocks, joined
 from ipsolve.problem.point import Point
-from ipsolve.reformulate.extension import cut_to, joined, selected, with_entries, with_matrix
+from ipsolve.reformulate.extension import cut_to, selected, with_entries, with_matrix
 from ipsolve.reformulate.transform import Transform
 
 Symbols = NDArray[np.integer]

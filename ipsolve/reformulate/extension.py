@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ipsolve.base.arrays import Indices, Mask, Vector, as_indices, runs, starts_of
+from ipsolve.base.arrays import Indices, Mask, Vector, runs, starts_of
 from ipsolve.base.csc import Csc, as_csc, assemble, enlarged, entries
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import CONSTANT, Cones, MatrixBlocks
@@ -51,16 +51,6 @@ def with_variables(problem: Problem, data: Data, costs: Vector, lower: float) ->
 def cut_to(problem: Problem, point: Point) -> Point:
     """A copy of the point without the rows and variables that were added to `problem`."""
     return replace(point, x=point.x[: problem.variable_count].copy(), y=point.y[: problem.row_count].copy())
-
-
-def joined(*parts: Cones) -> Cones:
-    return Cones(
-        as_indices(np.concatenate([part.kinds for part in parts])),
-        starts_of(np.concatenate([part.sizes for part in parts])),
-        as_indices(np.concatenate([part.members for part in parts])),
-        np.concatenate([part.offsets for part in parts]),
-        np.concatenate([part.weights for part in parts]),
-    )
 
 
 def selected(cones: Cones, wanted: Mask) -> Cones:

@@ -10,10 +10,10 @@ from ipsolve.base.csc import assemble, entries, zero_matrix
 from ipsolve.base.status import Status
 from ipsolve.linalg.square_root import SquareRoot
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import CONSTANT, Cone, ConeKind, Cones, QuadraticRows
+from ipsolve.problem.constraints import CONSTANT, Cone, ConeKind, Cones, QuadraticRows, joined
 from ipsolve.problem.point import Point
 from ipsolve.problem.quadratic_forms import QuadraticForms
-from ipsolve.reformulate.extension import cut_to, joined, with_matrix
+from ipsolve.reformulate.extension import cut_to, with_matrix
 from ipsolve.reformulate.transform import Transform
 
 APEX = 1e-8  # The multiplier of a cone row grows without bound towards the apex; it stops growing this near.

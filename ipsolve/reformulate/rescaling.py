@@ -17,9 +17,9 @@ from ipsolve.checker.graph import Nodes, diagonal_numbers, graph_of, head_weight
 from ipsolve.checker.sizes import Sizes
 from ipsolve.checker.terms import Terms
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import ConeKind, Cones, MatrixBlocks
+from ipsolve.problem.constraints import ConeKind, Cones, MatrixBlocks, joined
 from ipsolve.problem.point import Point
-from ipsolve.reformulate.extension import joined, with_matrix
+from ipsolve.reformulate.extension import with_matrix
 
 FAR = 1e6  # times the natural size
 

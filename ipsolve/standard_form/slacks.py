@@ -8,9 +8,9 @@ from ipsolve.base.arrays import Mask, as_indices
 from ipsolve.base.csc import Csc
 from ipsolve.checker.terms import Terms
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import Cones
+from ipsolve.problem.constraints import Cones, joined
 from ipsolve.problem.point import Point
-from ipsolve.reformulate.extension import joined, triangles_by_rows, with_matrix, with_rows
+from ipsolve.reformulate.extension import triangles_by_rows, with_matrix, with_rows
 
 
 def with_slacks(problem: Problem, rows: Mask) -> Problem:

@@ -4,8 +4,8 @@ import numpy as np
 
 from ipsolve.base.arrays import Indices, Mask, Vector
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import Cones
-from ipsolve.reformulate.extension import joined, selected
+from ipsolve.problem.constraints import Cones, joined
+from ipsolve.reformulate.extension import selected
 
 NO_CONES = Cones()
 

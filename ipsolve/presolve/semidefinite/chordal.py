@@ -197,12 +197,9 @@ class Decomposition:
 
     def forward(self, point: Point) -> Point:
         u, flat, scalars = self._shape.parts(point)
-        weights = np.zeros(len(self._shape.costless(self.problem)) + 1)
-        weights[: len(u)], weights[CONSTANT] = self._shape.sign * u, 1.0
-        cut, matrices, unknowns = self._pieces, self._original.split(flat), [u]
-        below, above = cut.places(cut.blocks, cut.i, cut.j)
-        terms = weights[cut.owners] * np.where(cut.i == cut.j, cut.values / 2, cut.values)
-        slacks = cut.split(np.bincount(np.append(below, above), np.tile(terms, 2), cut.flat_starts[-1]).astype(float))
+        weights = np.pad(self._shape.sign * u, (0, len(self._shape.costless(self.problem)) - len(u)))
+        slacks = self._pieces.split(self._pieces.weighted_sum(weights, 1.0))
+        matrices, unknowns = self._original.split(flat), [u]
         z = [matrices[number].ravel() for number in np.flatnonzero(self._whole).tolist()]
         for number, tree in self._trees.items():
             unknowns.append(self._shape.sign * tree.overlaps(slacks[len(z) : len(z) + len(tree.cliques)]))

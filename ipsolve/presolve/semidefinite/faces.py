@@ -197,9 +197,10 @@ class FaceRestriction:
         """The unknowns that exposed the faces cost nothing, and grow until S is semidefinite off the faces too."""
         u, flat, scalars = self._shape.parts(point)
         matrices, multiple, self.magnification = self._restricted.split(flat), 0.0, 0.0
+        slacks = self._others.split(self._others.weighted_sum(self._shape.sign * u, float(claim is Status.OPTIMAL)))
         for number, face in self._faces.items():
-            Z = matrices[number] = face.V @ (face.V @ matrices[number]).T
-            S = self._slack(number, u, constant=float(claim is Status.OPTIMAL))
+            S, Z = slacks[number], face.V @ (face.V @ matrices[number]).T
+            matrices[number] = Z
             if claim is Status.OPTIMAL and face.mixes_rows and Z.trace() > 0:
                 # The multiple grows as the gap closes, until rounding spoils S. A shift worth the gap holds it down.
                 terms = S * Z
@@ -209,10 +210,3 @@ class FaceRestriction:
                 self.magnification = max(self.magnification, needed * self._largest_entry / np.abs(S).max())
         u = np.where(self._signs, self._shape.sign * self._signs * multiple, u)
         return self._shape.with_parts(point, u, np.concatenate([matrix.ravel() for matrix in matrices]), scalars)
-
-    def _slack(self, number: int, u: Vector, constant: float) -> Matrix:
-        _, owners, i, j, values = entries_of(self._others, self._others.blocks == number)
-        order = int(self._others.orders[number])
-        terms = np.append(self._shape.sign * u, constant)[owners] * np.where(i == j, values / 2, values)
-        half = np.bincount(i * order + j, terms, order**2).reshape(order, order).astype(float)
-        return half + half.T
