@@ -12,7 +12,7 @@ from ipsolve.checker import assess
 from ipsolve.checker.exact.decimals import Decimals, Unprovable
 from ipsolve.driver.core import numerical_setting, unless_cut_short
 from ipsolve.problem.point import Point
-from ipsolve.result import Residuals, Result
+from ipsolve.result import Result
 
 if TYPE_CHECKING:
     from ipsolve.certify.conic import ConicSearch
@@ -102,17 +102,7 @@ def _as_proved(result: Result, findings: Findings) -> Result:
         assert findings.refuted is not None
         proved = replace(bare, status=findings.refuted, certificate=findings.certificate)
     elif findings.solution is not None and result.status is not Status.OPTIMAL:
-        found = assess(result.problem, findings.solution)
-        proved = replace(
-            bare,
-            status=Status.OPTIMAL,
-            point=found.point,
-            objective=found.objective,
-            dual_objective=found.dual_objective,
-            residuals=Residuals(found.primal, found.dual, found.gap),
-            activities=found.activities,
-            reduced_costs=found.reduced_costs,
-        )
+        proved = replace(bare, status=Status.OPTIMAL, **assess(result.problem, findings.solution).figures())
     elif {Status.PRIMAL_INFEASIBLE: findings.upper, Status.DUAL_INFEASIBLE: findings.lower}.get(result.status) is None:
         return result
     else:

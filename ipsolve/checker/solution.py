@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ipsolve.problem import Problem
 from ipsolve.problem.constraints import Cones, MatrixBlocks
 from ipsolve.problem.point import Point
 from ipsolve.problem.rotation import rotate
+from ipsolve.result import Residuals
 
 PARTNER_SLACK = 30.0  # One violation may move the objective this much more than all do together.
 INFLATION = 10.0  # The objective's natural size at a point is at most this many times that at the origin.
@@ -121,6 +123,12 @@ class Assessment:
         self.doubt = max(gaps) if math.isfinite(sum(gaps) + scale) else math.inf  # in the objective, absolute
         self.gap = self.doubt / scale if self.doubt < math.inf else math.inf
         self.error = max(self.primal, self.dual, self.gap) if tests_matrices else math.inf
+
+    def figures(self, **changes: Any) -> dict[str, Any]:
+        """The fields of a Result that come from its point."""
+        names = ("point", "objective", "dual_objective", "activities", "reduced_costs")
+        residuals = Residuals(self.primal, self.dual, self.gap) if self.tests_matrices else None
+        return {name: getattr(self, name) for name in names} | {"residuals": residuals} | changes
 
     @property
     def magnification(self) -> float:

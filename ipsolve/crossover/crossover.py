@@ -13,7 +13,7 @@ from ipsolve.crossover._tableau import Tableau
 from ipsolve.crossover.form import SlackForm
 from ipsolve.problem import Problem
 from ipsolve.problem.point import Point
-from ipsolve.result import Residuals, Result
+from ipsolve.result import Result
 from ipsolve.result.basis import Basis, BasisStatus
 
 TOLERANCES = (1e-9, 1e-11)
@@ -53,17 +53,9 @@ def find_vertex(result: Result, poll: Callable[[], object]) -> Result:
     measures, basis, stops_short = min(found, key=lambda vertex: vertex.rank)
     if not measures.error <= LARGEST_ERROR:
         return _without_vertex(result, f"the best basis that crossover found has an error of {measures.error:.1e}")
-    return replace(
-        result,
-        basis=basis,
-        warnings=(*result.warnings, STOPS_SHORT) if stops_short else result.warnings,
-        point=measures.point,
-        objective=measures.objective,
-        dual_objective=measures.dual_objective,
-        residuals=Residuals(measures.primal, measures.dual, measures.gap),
-        activities=measures.activities,
-        reduced_costs=np.where(basis.variables == BasisStatus.BASIC, 0.0, measures.reduced_costs),
-    )
+    reduced_costs = np.where(basis.variables == BasisStatus.BASIC, 0.0, measures.reduced_costs)
+    warnings = (*result.warnings, STOPS_SHORT) if stops_short else result.warnings
+    return replace(result, basis=basis, warnings=warnings, **measures.figures(reduced_costs=reduced_costs))
 
 
 def _vertices(problem: Problem, point: Point, poll: Callable[[], object]) -> Iterator[Vertex]:

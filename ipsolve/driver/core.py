@@ -22,7 +22,7 @@ from ipsolve.methods.registry import find_method
 from ipsolve.methods.run import Run
 from ipsolve.problem import Problem
 from ipsolve.problem.point import Point
-from ipsolve.result import Residuals, Result
+from ipsolve.result import Result
 
 
 def solve(problem: Problem, options: Options, memory: Memory | None = None) -> Result:
@@ -164,16 +164,8 @@ def _result(run: Run, status: Status) -> Result:
         return result
     if (assessment := finding.assessment) is None:
         return replace(result, certificate=finding.point)
-    return replace(
-        result,
-        objective=assessment.objective,
-        dual_objective=assessment.dual_objective,
-        residuals=Residuals(assessment.primal, assessment.dual, assessment.gap) if assessment.tests_matrices else None,
-        point=finding.point,
-        activities=assessment.activities,
-        reduced_costs=_reduced_costs(run.problem, finding.point, assessment.reduced_costs),
-        dimacs=assessment.dimacs,
-    )
+    reduced_costs = _reduced_costs(run.problem, finding.point, assessment.reduced_costs)
+    return replace(result, dimacs=assessment.dimacs, **assessment.figures(reduced_costs=reduced_costs))
 
 
 def _reduced_costs(problem: Problem, point: Point, computed: Vector) -> Vector:
