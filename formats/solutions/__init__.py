@@ -1,6 +1,6 @@
-"""Solution files. Each format is a module with the same three functions:
+"""Solution files. Each format is a module with these functions:
 
-obstacle(problem) -> str | None     why the format cannot hold this problem's solutions
+obstacle(problem) -> str | None     why the format cannot hold this problem's solutions; left out if it holds any
 write(result, warn) -> str | None   None where the result has nothing that the format can say
 read(text, problem) -> Claim        what a file says, whichever solver wrote it
 """
@@ -55,7 +55,7 @@ def solution_format_of(path: str, problem: "Problem") -> str:
 
 
 def obstacle_to(format: str, problem: "Problem") -> str | None:
-    reason = module_of(format).obstacle(problem)
+    reason = getattr(module_of(format), "obstacle", lambda _: None)(problem)
     return reason and f"the {format} solution format {reason}; json and csv hold any solution"
 
 

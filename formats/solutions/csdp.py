@@ -9,12 +9,11 @@ from ipsolve.base.arrays import Matrix, Vector
 from ipsolve.formats.solutions import Warn
 from ipsolve.formats.solutions.claim import Claim
 from ipsolve.formats.solutions.scanning import lines_of, require_count
-from ipsolve.formats.solutions.sdpa_terms import Blocks, blocks_of, obstacle, sdpa_terms
+from ipsolve.formats.solutions.sdpa_terms import Blocks, blocks_of, sdpa_terms
+from ipsolve.formats.solutions.sdpa_terms import obstacle as obstacle
 from ipsolve.problem import Problem
 from ipsolve.problem.point import Point
 from ipsolve.result import Result
-
-__all__ = ["obstacle", "read", "write"]
 
 SLACK, DUAL = 1, 2
 HAIR = 1e-15  # just above rounding, relative to a block's largest entry

@@ -25,10 +25,6 @@ from ipsolve.result import Result
 Document = dict[str, Any]
 
 
-def obstacle(problem: Problem) -> None:
-    return None
-
-
 def write(result: Result, warn: Warn) -> str:
     return json.dumps(document(result), allow_nan=False) + "\n"
 

@@ -10,12 +10,11 @@ from ipsolve.base.status import Status
 from ipsolve.formats.solutions import Warn
 from ipsolve.formats.solutions.claim import Claim
 from ipsolve.formats.solutions.scanning import Line, LineFault, lines_of, require_count
-from ipsolve.formats.solutions.sdpa_terms import Blocks, blocks_of, obstacle, sdpa_terms
+from ipsolve.formats.solutions.sdpa_terms import Blocks, blocks_of, sdpa_terms
+from ipsolve.formats.solutions.sdpa_terms import obstacle as obstacle
 from ipsolve.problem import Problem
 from ipsolve.problem.point import Point
 from ipsolve.result import Result
-
-__all__ = ["obstacle", "read", "write"]
 
 _PHASES = {Status.OPTIMAL: "pdOPT", Status.PRIMAL_INFEASIBLE: "pINF_dFEAS", Status.DUAL_INFEASIBLE: "pFEAS_dINF"}
 _STATUSES = {phase: status for status, phase in _PHASES.items()} | {

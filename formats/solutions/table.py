@@ -26,10 +26,6 @@ HEADING = ["kind", "name", "value", "dual"]
 Columns = tuple[Vector | None, Vector | None]
 
 
-def obstacle(problem: Problem) -> None:
-    return None
-
-
 def write(result: Result, warn: Warn) -> str:
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")

@@ -2,7 +2,7 @@
 
 import click
 
-from ipsolve.cli.options import INPUT_PATH, OUTPUT_PATH, PROBLEM_FORMATS, format_option, sense_option
+from ipsolve.cli.options import INPUT_PATH, OUTPUT_PATH, format_option, sense_option, to_option
 from ipsolve.cli.outputs import check_outputs
 from ipsolve.cli.terminal import is_watched, say, warn
 from ipsolve.formats.recognition import format_by_name
@@ -21,11 +21,7 @@ Examples:
 @click.argument("source", metavar="IN", type=INPUT_PATH)
 @click.argument("target", metavar="OUT", type=OUTPUT_PATH)
 @format_option
-@click.option(
-    "--to",
-    type=click.Choice(PROBLEM_FORMATS, case_sensitive=False),
-    help="The format to write.  [default: by OUT's extension]",
-)
+@to_option(help="The format to write.  [default: by OUT's extension]")
 @sense_option
 @click.option("--relax", is_flag=True, help="Write integer variables as continuous.")
 @click.option("-q", "--quiet", is_flag=True, help="Do not report the changes.")

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from ipsolve.base.errors import InputError, OptionError
-from ipsolve.cli.options import OUTPUT_PATH, PROBLEM_FORMATS
+from ipsolve.cli.options import OUTPUT_PATH, to_option
 from ipsolve.cli.outputs import check_outputs
 from ipsolve.cli.terminal import say
 
@@ -23,11 +23,7 @@ Examples:
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Which instance.  [default: 0]")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter of the model. May repeat.")
 @click.option("-o", "--output", type=OUTPUT_PATH, default="-", help="Where to write.  [default: standard output]")
-@click.option(
-    "--to",
-    type=click.Choice(PROBLEM_FORMATS, case_sensitive=False),
-    help="The format.  [default: by extension; on standard output mps, or cbf for cones]",
-)
+@to_option(help="The format.  [default: by extension; on standard output mps, or cbf for cones]")
 def command(
     model: str | None, size: int | None, seed: int, settings: tuple[str, ...], output: str, to: str | None
 ) -> None:

@@ -9,7 +9,7 @@ import click
 from ipsolve.base.errors import InputError
 from ipsolve.base.text import unicode_text
 from ipsolve.cli.options import INPUT_PATH, format_option
-from ipsolve.cli.terminal import say_fields, warn
+from ipsolve.cli.terminal import say_table, warn
 from ipsolve.formats.solutions.failure import diagnosis, failure_document
 
 SCHEMA_VERSION = 1
@@ -43,7 +43,7 @@ def command(file: str, as_json: bool, format: str | None) -> None:
     if as_json:
         click.echo(json.dumps({"schema": SCHEMA_VERSION} | facts | {"warnings": list(map(unicode_text, warnings))}))
     else:
-        say_fields(_fields(facts))
+        say_table((), _fields(facts), "<<")
         warn(warnings)
 
 

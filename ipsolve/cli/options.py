@@ -1,14 +1,14 @@
 """Options that several commands share. Their values arrive under the names that `ipsolve.solve` takes."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import click
 
 from ipsolve.base.options import Options
 from ipsolve.formats.logs import LOG_WRITERS
-from ipsolve.formats.recognition import FORMATS as PROBLEM_FORMATS
+from ipsolve.formats.recognition import FORMATS
 from ipsolve.formats.solutions import SOLUTION_FORMATS
 from ipsolve.methods.registry import ACCEPTED_NAMES, find_method
 
@@ -18,6 +18,7 @@ Decorator = Callable[[Any], Any]
 # The readers say what is wrong with an input, with the exit code of an input error; this type only completes paths.
 INPUT_PATH = click.Path(allow_dash=True, readable=False)
 OUTPUT_PATH = click.Path(allow_dash=True, readable=False, dir_okay=False)
+PROBLEM_FORMAT = click.Choice(FORMATS, case_sensitive=False)
 SOLUTION_FORMAT = click.Choice(tuple(SOLUTION_FORMATS), case_sensitive=False)
 LOG_FORMAT = click.Choice(tuple(LOG_WRITERS), case_sensitive=False)
 
@@ -27,11 +28,9 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 format_option = click.option(
-    "--format",
-    type=click.Choice(PROBLEM_FORMATS, case_sensitive=False),
-    help="The problem's format.  [default: by extension, else by content]",
+    "--format", type=PROBLEM_FORMAT, help="The problem's format.  [default: by extension, else by content]"
 )
-
+to_option = partial(click.option, "--to", type=PROBLEM_FORMAT)
 sense_option = click.option("--maximize/--minimize", default=None, help="Override the sense that the file gives.")
 
 solving_options = together(

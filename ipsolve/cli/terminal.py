@@ -40,21 +40,13 @@ def complain(message: str) -> None:
     _tell(f"{styled('error:', fg='red', bold=True)} {printable(message)}")
 
 
-def say_fields(fields: Iterable[tuple[str, str]]) -> None:
-    """Print labels and their values in two columns."""
-    rows = list(fields)
-    width = max((len(label) for label, _ in rows), default=0)
-    for label, value in rows:
-        say(f"{label:<{width}}  {value}".rstrip())
-
-
 def say_table(heading: Sequence[str], rows: Iterable[Sequence[str]], align: str, *, err: bool = False) -> None:
-    """Print plain columns; `align` has a < or a > for each."""
-    lines = [[printable(cell) for cell in row] for row in (heading, *rows)]
+    """Print plain columns; `align` has a < or a > for each. The heading may be empty."""
+    lines = [[printable(cell) for cell in row] for row in (heading, *rows) if row]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for number, line in enumerate(lines):
         cells = (f"{cell:{side}{width}}" for cell, side, width in zip(line, align, widths, strict=True))
-        say("  ".join(cells).rstrip(), err=err, **({"bold": True} if number == 0 else {}))
+        say("  ".join(cells).rstrip(), err=err, **({"bold": True} if heading and not number else {}))
 
 
 def is_watched() -> bool:
