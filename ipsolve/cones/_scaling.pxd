@@ -28,11 +28,12 @@ cdef class CompiledScaling:
     cdef readonly double least_product  # of degree / F'(s)'F*'(z) over the cones: μ on the path, less off it
 
     cdef int hold(self, object s, object z, Py_ssize_t count) except -1
-    cdef bint linearise_all(self) noexcept
+    cdef int linearise_all(self, str cone) except -1
     cdef void each_part(self, Job job, Call call) noexcept
     cdef void shorten_all(self, const double* ds, const double* dz, double* s_step, double* z_step) noexcept
 
     cdef double linearise(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil
+    cdef double linearise_cone(self, Py_ssize_t cone) noexcept nogil
     cdef void write_difference(self, Py_ssize_t start, Py_ssize_t stop, const double* r, const double* ds, double* out) noexcept nogil
     cdef void write_corrector(
         self, Py_ssize_t start, Py_ssize_t stop, double target, const double* ds, const double* dz, double weight, double* out

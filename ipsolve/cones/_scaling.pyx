@@ -9,6 +9,8 @@ from libc.math cimport INFINITY
 from ipsolve.base._buffers cimport data
 from ipsolve.linalg._team cimport MAX_PARTS, Job, parts_for, share
 
+from ipsolve.base.errors import NumericalTrouble
+
 Steps = namedtuple("Steps", ["primal", "dual"])
 
 
@@ -22,6 +24,12 @@ cdef class CompiledScaling:
 
     cdef double linearise(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         """Compute the scaling. Returns the least product, or OUTSIDE."""
+        cdef double least = INFINITY
+        for cone in range(start, stop):
+            least = min(least, self.linearise_cone(cone))
+        return least
+
+    cdef double linearise_cone(self, Py_ssize_t cone) noexcept nogil:
         return OUTSIDE
 
     cdef void write_difference(self, Py_ssize_t start, Py_ssize_t stop, const double* r, const double* ds, double* out) noexcept nogil:
@@ -47,13 +55,14 @@ cdef class CompiledScaling:
         call.scaling = <void*>self
         share(job, &call, self.count, parts_for(self.size))
 
-    cdef bint linearise_all(self) noexcept:
-        """Whether the pair is interior."""
+    cdef int linearise_all(self, str cone) except -1:
         cdef double[MAX_PARTS] least
         self.each_part(linearise_part, step_call(NULL, NULL, 0, 0, least))
         for part in range(parts_for(self.size)):
             self.least_product = min(self.least_product, least[part])
-        return self.least_product != OUTSIDE
+        if self.least_product == OUTSIDE:
+            raise NumericalTrouble(f"the point has left {cone}")
+        return 0
 
     cdef void shorten_all(self, const double* ds, const double* dz, double* s_step, double* z_step) noexcept:
         cdef double[2 * MAX_PARTS] steps

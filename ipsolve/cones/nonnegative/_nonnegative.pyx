@@ -7,8 +7,6 @@ from libc.math cimport INFINITY
 from ipsolve.base._buffers cimport data
 from ipsolve.cones._scaling cimport OUTSIDE, CompiledScaling, move_into
 
-from ipsolve.base.errors import NumericalTrouble
-
 
 cdef class NonnegativeScaling(CompiledScaling):
     cdef object storage
@@ -18,8 +16,7 @@ cdef class NonnegativeScaling(CompiledScaling):
         self.hold(s, z, len(s))
         self.storage = empty(self.size)
         self.inverse = data(self.storage, self.size)
-        if not self.linearise_all():
-            raise NumericalTrouble("the point has left the orthant")
+        self.linearise_all("the orthant")
 
     cdef double linearise(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         cdef const double *s = self.s

@@ -117,17 +117,9 @@ cdef class NonsymmetricScaling(CompiledScaling):
         self.factors = np.empty(9 * self.count)
         self.storage = np.empty(self.count * sizeof(Barrier), np.uint8)
         self.barriers = <Barrier*>&self.storage[0]
-        if not self.linearise_all():
-            raise NumericalTrouble("the point has left an exponential or power cone")
+        self.linearise_all("an exponential or power cone")
 
-    cdef double linearise(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        cdef double least = INFINITY
-        cdef Py_ssize_t c
-        for c in range(start, stop):
-            least = min(least, self.linearise_cone(c))
-        return least
-
-    cdef inline double linearise_cone(self, Py_ssize_t c) noexcept nogil:
+    cdef double linearise_cone(self, Py_ssize_t c) noexcept nogil:
         cdef const double *s = &self.s[3 * c]
         cdef const double *z = &self.z[3 * c]
         cdef Barrier* f = &self.barriers[c]

@@ -10,8 +10,6 @@ from ipsolve.cones.second_order._lorentz cimport (
 from ipsolve.cones._scaling cimport OUTSIDE, CompiledScaling, Factors, move_into
 from ipsolve.linalg._team cimport parts_for, share
 
-from ipsolve.base.errors import NumericalTrouble
-
 include "_second_order_entries.pxi"
 
 
@@ -62,20 +60,12 @@ cdef class SecondOrderScaling(CompiledScaling):
         self.starts, self.rotated, self.largest_dense = starts, rotated, largest_dense
         self.w, self.scaled, self.work = np.empty(self.size), np.empty(self.size), np.empty(self.size + 1)
         self.eta, self.determinant = np.empty(self.count), np.empty(self.count)
-        if not self.linearise_all():
-            raise NumericalTrouble("the point has left a second-order cone")
+        self.linearise_all("a second-order cone")
 
     cdef inline Shape shape(self, Py_ssize_t c) noexcept nogil:
         return Shape(self.starts[c + 1] - self.starts[c], self.rotated[c])
 
-    cdef double linearise(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        cdef double least = INFINITY
-        cdef Py_ssize_t c
-        for c in range(start, stop):
-            least = min(least, self.linearise_cone(c))
-        return least
-
-    cdef inline double linearise_cone(self, Py_ssize_t c) noexcept nogil:
+    cdef double linearise_cone(self, Py_ssize_t c) noexcept nogil:
         cdef Shape cone = self.shape(c)
         cdef int at = self.starts[c], k
         cdef const double *s = &self.s[at]
