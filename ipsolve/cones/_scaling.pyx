@@ -104,6 +104,13 @@ cdef inline Call step_call(
     return Call(NULL, NULL, ds, dz, 0, 0, s_step, z_step, low, high, out)
 
 
+cdef inline Call from_entry(Call call, Py_ssize_t at, bint on_x) noexcept:
+    call.r, call.ds, call.dz, call.out = call.r + at if call.r else NULL, call.ds + at, call.dz + at if call.dz else NULL, call.out + at
+    if not on_x:
+        call.s_step, call.z_step = call.z_step, call.s_step
+    return call
+
+
 cdef void linearise_part(void* context, Py_ssize_t start, Py_ssize_t stop, int part) noexcept nogil:
     cdef Call* call = <Call*>context
     call.out[part] = (<CompiledScaling>call.scaling).linearise(start, stop)
@@ -157,33 +164,24 @@ cdef class ProductScaling:
         twin.scalings = [member[0] for member in twin.members]
         return twin
 
-    def subtract_product(self, r, ds):
+    cdef object filled(self, Job job, Call call, in_python):
+        """A vector to which each member adds its part. `call` has the steps of a member on x."""
         result = empty(self.size)
-        cdef double *out = data(result, self.size)
-        cdef double *given = data(r, self.size)
-        cdef double *change = data(ds, self.size)
-        cdef Py_ssize_t at
-        for scaling, rows, _ in self.members:
+        call.out = data(result, self.size)
+        for scaling, rows, on_x in self.members:
             if isinstance(scaling, CompiledScaling):
-                at = rows.start
-                (<CompiledScaling>scaling).each_part(difference_part, difference_call(given + at, change + at, out + at))
+                (<CompiledScaling>scaling).each_part(job, from_entry(call, rows.start, on_x))
             else:
-                scaling.subtract_product(r[rows], ds[rows], result[rows])
+                in_python(scaling, rows, on_x, result[rows])
         return result
 
+    def subtract_product(self, r, ds):
+        cdef Call call = difference_call(data(r, self.size), data(ds, self.size), NULL)
+        return self.filled(difference_part, call, lambda one, k, _, out: one.subtract_product(r[k], ds[k], out))
+
     def corrector(self, double target, ds, dz, double weight):
-        result = empty(self.size)
-        cdef double *out = data(result, self.size)
-        cdef double *of_s = data(ds, self.size)
-        cdef double *of_z = data(dz, self.size)
-        cdef Py_ssize_t at
-        for scaling, rows, _ in self.members:
-            if isinstance(scaling, CompiledScaling):
-                at = rows.start
-                (<CompiledScaling>scaling).each_part(corrector_part, corrector_call(target, of_s + at, of_z + at, weight, out + at))
-            else:
-                scaling.corrector(target, ds[rows], dz[rows], weight, result[rows])
-        return result
+        cdef Call call = corrector_call(target, data(ds, self.size), data(dz, self.size), weight, NULL)
+        return self.filled(corrector_part, call, lambda one, k, _, out: one.corrector(target, ds[k], dz[k], weight, out))
 
     def max_steps(self, ds, dz, double limit):
         cdef double *of_s = data(ds, self.size)
@@ -202,19 +200,8 @@ cdef class ProductScaling:
         return Steps(steps[0], steps[1])
 
     def recentring(self, ds, dz, trial, double low, double high):
-        result = empty(self.size)
-        cdef double *out = data(result, self.size)
-        cdef double *of_s = data(ds, self.size)
-        cdef double *of_z = data(dz, self.size)
-        cdef double[2] steps = trial
-        cdef Py_ssize_t at
-        cdef bint on_x
-        for scaling, rows, on_x in self.members:
-            if isinstance(scaling, CompiledScaling):
-                at = rows.start
-                (<CompiledScaling>scaling).each_part(
-                    recentring_part, step_call(of_s + at, of_z + at, steps[not on_x], steps[on_x], out + at, low, high)
-                )
-            else:
-                scaling.recentring(ds[rows], dz[rows], steps[not on_x], steps[on_x], low, high, result[rows])
-        return result
+        def in_python(one, k, on_x, out):
+            one.recentring(ds[k], dz[k], trial[not on_x], trial[on_x], low, high, out)
+
+        cdef Call call = step_call(data(ds, self.size), data(dz, self.size), trial[0], trial[1], NULL, low, high)
+        return self.filled(recentring_part, call, in_python)

@@ -3,7 +3,6 @@ import numpy as np
 from ipsolve.base.arrays import Indices, Matrix, Vector
 
 def clear(H: Matrix) -> None: ...
-def add_entries(H: Matrix, rows: Indices, columns: Indices, values: Vector) -> None: ...
 
 class Links:
     values: Vector

@@ -14,12 +14,6 @@ def clear(double[:, ::1] H):
         memset(&H[i, i], 0, (n - i) * sizeof(double))
 
 
-def add_entries(double[:, ::1] H, const int[::1] rows, const int[::1] columns, const double[::1] values):
-    cdef Py_ssize_t k
-    for k in range(values.shape[0]):
-        H[rows[k], columns[k]] += values[k]
-
-
 cdef class Links:
     """The sparse rows C that tie the `condensed` nodes to the `kept` ones in [H C'; C −W⁻¹], where W is diagonal.
 

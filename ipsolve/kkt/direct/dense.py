@@ -76,8 +76,8 @@ class DenseKkt(KktSolver):
         i, j, ranks = self._sparse.i, self._sparse.j, self._ranks
         self._on_diagonal = np.flatnonzero(i == j)
         self._inside = inside = np.flatnonzero((i != j) & ~condensed[i] & ~condensed[j])
-        self._rows = np.minimum(ranks[i[inside]], ranks[j[inside]])
-        self._columns = np.maximum(ranks[i[inside]], ranks[j[inside]])
+        ends = ranks[i[inside]], ranks[j[inside]]
+        self._places = np.minimum(*ends).astype(np.int64) * self.order + np.maximum(*ends)
         linking = np.flatnonzero(condensed[i] != condensed[j])
         outer = np.where(condensed[i], i, j)[linking]
         rows, columns = ranks[outer], ranks[i[linking] + j[linking] - outer]
@@ -142,7 +142,7 @@ class DenseKkt(KktSolver):
             diagonal[family.unknowns] = 0.0
         diagonal += np.bincount(sparse.i[self._on_diagonal], values[self._on_diagonal], len(diagonal))
         H.reshape(-1)[:: self.order + 1] += diagonal[self._kept]
-        _dense.add_entries(H, self._rows, self._columns, values[self._inside])
+        np.add.at(H.reshape(-1), self._places, values[self._inside])
         self._links.values[:] = values[self._linking]
         self._links.weights[:] = -1 / diagonal[self._condensed]
 
