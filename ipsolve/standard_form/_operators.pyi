@@ -2,18 +2,13 @@ from numpy import intp
 from numpy.typing import NDArray
 
 from ipsolve.base.arrays import Indices, Vector
+from ipsolve.base.csc import Csc
 from ipsolve.cones.semidefinite._block_map import BlockMap
 
-class Columns:
-    indptr: Indices
-    indices: Indices
-    data: Vector
-    def __init__(self, indptr: Indices, indices: Indices, values: Vector) -> None: ...
-
 class SaddleMatrix:
-    P: Columns
-    A: Columns
-    def __init__(self, P: Columns, A: Columns, row_count: int) -> None: ...
+    P: Csc
+    A: Csc
+    def __init__(self, P: Csc, A: Csc) -> None: ...
     def add_product(self, u: Vector, out: Vector) -> None: ...
 
 class ConeMap:

@@ -79,35 +79,26 @@ cdef void add_bands(void* context, Py_ssize_t start, Py_ssize_t stop, int part) 
             a.sizes[a.n + i] += a.spare[(2 * band + 1) * a.m + i]
 
 
-cdef class Columns:
-    """A sparse matrix by columns: three arrays, without the cost of a scipy.sparse object."""
-
-    cdef readonly object indptr, indices, data
-    cdef const int[::1] starts, rows
-    cdef const double[::1] values
-
-    def __init__(self, indptr, indices, values):
-        self.indptr, self.indices, self.data = indptr, indices, values
-        self.starts, self.rows, self.values = indptr, indices, values
-
-
 cdef class SaddleMatrix:
     """M = [P −A'; A 0]. One pass over A serves both of its products."""
 
-    cdef readonly Columns P, A
+    cdef readonly object P, A
+    cdef const int[::1] starts, rows, p_starts, p_rows
+    cdef const double[::1] values, p_values
     cdef Py_ssize_t n, size
 
-    def __init__(self, Columns P, Columns A, Py_ssize_t row_count):
-        self.P, self.A, self.n = P, A, A.starts.shape[0] - 1
-        self.size = self.n + row_count
+    def __init__(self, P, A):
+        self.P, self.p_starts, self.p_rows, self.p_values = P, P.indptr, P.indices, P.data
+        self.A, self.starts, self.rows, self.values = A, A.indptr, A.indices, A.data
+        self.n, self.size = A.shape[1], sum(A.shape)
 
     cdef int sweep(self, const double* u, double* out, double* sizes) except -1:
         """The part of A in both products."""
-        cdef Py_ssize_t m = self.size - self.n, entries = self.A.starts[self.n]
+        cdef Py_ssize_t m = self.size - self.n, entries = self.starts[self.n]
         if entries == 0:
             return 0
         cdef Sweep sweep = Sweep(
-            &self.A.starts[0], &self.A.rows[0], &self.A.values[0], self.n, m, u, out, sizes, NULL, bands_for(entries // 4)
+            &self.starts[0], &self.rows[0], &self.values[0], self.n, m, u, out, sizes, NULL, bands_for(entries // 4)
         )
         if sweep.bands > 1:
             spare = empty(2 * (sweep.bands - 1) * m)
@@ -118,8 +109,8 @@ cdef class SaddleMatrix:
 
     def add_product(self, unknowns, totals):
         """totals += M unknowns"""
-        cdef const int[::1] starts = self.P.starts, rows = self.P.rows
-        cdef const double[::1] values = self.P.values
+        cdef const int[::1] starts = self.p_starts, rows = self.p_rows
+        cdef const double[::1] values = self.p_values
         cdef double *x = data(unknowns, self.size)
         cdef double *out = data(totals, self.size)
         cdef double total
@@ -133,8 +124,8 @@ cdef class SaddleMatrix:
 
     def add_product_and_sizes(self, unknowns, totals, total_sizes, curvatures):
         """totals += Mu, total_sizes += |M||u| and curvatures = Px. An LP leaves those as they are."""
-        cdef const int[::1] starts = self.P.starts, rows = self.P.rows
-        cdef const double[::1] values = self.P.values
+        cdef const int[::1] starts = self.p_starts, rows = self.p_rows
+        cdef const double[::1] values = self.p_values
         cdef double *u = data(unknowns, self.size)
         cdef double *out = data(totals, self.size)
         cdef double *sizes = data(total_sizes, self.size)

@@ -14,7 +14,7 @@ from ipsolve.problem import Problem
 from ipsolve.reformulate.extension import with_matrix_entries_as_variables
 from ipsolve.standard_form import slacks
 from ipsolve.standard_form._equilibration import scaled_values
-from ipsolve.standard_form._operators import Columns, ConeMap, SaddleMatrix
+from ipsolve.standard_form._operators import ConeMap, SaddleMatrix
 from ipsolve.standard_form.equilibration import Equilibration, equilibrate
 from ipsolve.standard_form.form import StandardForm
 from ipsolve.standard_form.mapping import Mapping
@@ -34,8 +34,8 @@ def to_standard_form(
     """
     problem = _widened(given, primal_cones_only)
     n, b = problem.variable_count, _right_hand_sides(problem)
-    P, A = _columns(problem.P_csc), _columns(problem.A_csc)
-    scales = equilibrate(problem, P, A, b, equilibration)
+    P, A = problem.P_csc, problem.A_csc
+    scales = equilibrate(problem, b, equilibration)
     on_x = problem.lower, problem.upper, problem.variable_cones, problem.matrix_inequalities
     on_y = problem.row_lower, problem.row_upper, problem.row_cones, problem.matrix_variables
     x, y = (
@@ -50,9 +50,8 @@ def to_standard_form(
     return StandardForm(
         x_count=n,
         M=SaddleMatrix(
-            Columns(P.indptr, P.indices, scaled_values(P, x.factors, x.factors, x.scale / y.scale)),
-            Columns(A.indptr, A.indices, scaled_values(A, y.factors, x.factors, 1.0)),
-            len(b),
+            Csc(scaled_values(P, x.factors, x.factors, x.scale / y.scale), P.indices, P.indptr, n),
+            Csc(scaled_values(A, y.factors, x.factors, 1.0), A.indices, A.indptr, len(b)),
         ),
         g=np.concatenate((problem.c, -b)) * equation_units,
         B=_cone_map(cone_rows, cone, n + len(b)),
@@ -100,10 +99,6 @@ def _widened(problem: Problem, primal_cones_only: bool) -> Problem:
         problem = with_matrix_entries_as_variables(problem)
     rows = problem.row_lower != problem.row_upper if primal_cones_only else slacks.rows_that_need_slacks(problem)
     return slacks.with_fixed_variables_as_rows(slacks.with_slacks(problem, rows))
-
-
-def _columns(matrix: Csc) -> Columns:
-    return Columns(matrix.indptr, matrix.indices, matrix.data)
 
 
 def _right_hand_sides(problem: Problem) -> Vector:

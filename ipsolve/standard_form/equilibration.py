@@ -8,7 +8,6 @@ from ipsolve.base.arrays import Indices, Vector
 from ipsolve.base.settings import number
 from ipsolve.problem import Problem
 from ipsolve.standard_form._equilibration import balancing_factors, typical_size
-from ipsolve.standard_form._operators import Columns
 
 STAND_IN = 2.0**16  # A limit or a cost beyond a gap this wide may stand for "none" or "never".
 
@@ -29,11 +28,11 @@ class Scales:
     dual: float
 
 
-def equilibrate(problem: Problem, P: Columns, A: Columns, b: Vector, settings: Equilibration) -> Scales:
+def equilibrate(problem: Problem, b: Vector, settings: Equilibration) -> Scales:
     n = problem.variable_count
     factors = balancing_factors(
-        P,
-        A,
+        problem.P_csc,
+        problem.A_csc,
         _matrix_norms(problem),
         _groups(problem),
         settings.geometric_sweeps,
@@ -43,7 +42,7 @@ def equilibrate(problem: Problem, P: Columns, A: Columns, b: Vector, settings: E
     primal = _primal_scale(problem, b * factors[n:], factors[:n])
     costs, curvatures = (
         problem.c * factors[:n],
-        problem.P_csc.diagonal() * factors[:n] ** 2 if len(P.data) else np.empty(0),
+        problem.P_csc.diagonal() * factors[:n] ** 2 if problem.P_csc.nnz else np.empty(0),
     )
     is_penalty = np.where(costs > 0, problem.lower > -np.inf, problem.upper < np.inf)  # A bound can take it all.
     blocks = problem.matrix_variables

@@ -9,10 +9,10 @@ from collections.abc import Container, Sequence
 import numpy as np
 
 from ipsolve.base.arrays import Indices, Vector
+from ipsolve.base.csc import entries
 from ipsolve.cones.base import ConeFamily, Scaling
 from ipsolve.kkt.base import Regularisation
 from ipsolve.standard_form import StandardForm
-from ipsolve.standard_form._operators import Columns
 
 
 class Entries:
@@ -21,9 +21,9 @@ class Entries:
     def __init__(self, form: StandardForm, left_out: Container[ConeFamily] = ()) -> None:
         n, P, A = form.x_count, form.M.P, form.M.A
         self._size = form.size
-        p_columns = _column_numbers(P)
+        p_columns = entries(P)[1]
         lower = P.indices >= p_columns
-        rows, columns = [A.indices + n, P.indices[lower]], [_column_numbers(A), p_columns[lower]]
+        rows, columns = [A.indices + n, P.indices[lower]], [entries(A)[1], p_columns[lower]]
         signs = [np.ones(n), np.full(form.size - n, -1.0)]
         self._places: list[tuple[int, slice, bool]] = []  # a family's number, its entries, and whether it is on x
         for number, (family, _, on_x) in enumerate(form.cone.parts):
@@ -44,15 +44,14 @@ class Entries:
 
     def take_matrices(self, form: StandardForm) -> None:
         P, A = form.M.P, form.M.A
-        triangle = P.data[P.indices >= _column_numbers(P)] if len(P.data) else P.data
+        triangle = P.data[P.indices >= entries(P)[1]] if len(P.data) else P.data
         np.concatenate((A.data, triangle), out=self._values[: len(A.data) + len(triangle)])
 
     def values(self, scalings: Sequence[Scaling]) -> Vector:
         for number, place, on_x in self._places:
-            entries = self._values[place]
-            scalings[number].write_entries(entries)
+            scalings[number].write_entries(own := self._values[place])
             if not on_x:
-                np.negative(entries, out=entries)
+                np.negative(own, out=own)
         return self._values
 
     def shift(self, regularisation: Regularisation) -> Vector:
@@ -68,8 +67,3 @@ class Entries:
 def numbered(nodes: Indices, first_extra: int) -> Indices:
     """A pattern's nodes, with its extra ones counted from `first_extra`."""
     return np.where(nodes < 0, first_extra + ~nodes, nodes)
-
-
-def _column_numbers(matrix: Columns) -> Indices:
-    starts = matrix.indptr
-    return np.arange(len(starts) - 1, dtype=np.int32).repeat(starts[1:] - starts[:-1])
