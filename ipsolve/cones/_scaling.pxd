@@ -34,6 +34,7 @@ cdef class CompiledScaling:
 
     cdef double linearise(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil
     cdef double linearise_cone(self, Py_ssize_t cone) noexcept nogil
+    cdef void write_some_factors(self, Py_ssize_t start, Py_ssize_t stop, double shift, double* entries, double* weights) noexcept nogil
     cdef void write_difference(self, Py_ssize_t start, Py_ssize_t stop, const double* r, const double* ds, double* out) noexcept nogil
     cdef void write_corrector(
         self, Py_ssize_t start, Py_ssize_t stop, double target, const double* ds, const double* dz, double weight, double* out

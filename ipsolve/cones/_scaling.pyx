@@ -51,6 +51,9 @@ cdef class CompiledScaling:
     ) noexcept nogil:
         pass
 
+    cdef void write_some_factors(self, Py_ssize_t start, Py_ssize_t stop, double shift, double* entries, double* weights) noexcept nogil:
+        pass
+
     cdef void each_part(self, Job job, Call call) noexcept:
         call.scaling = <void*>self
         share(job, &call, self.count, parts_for(self.size))
@@ -85,6 +88,10 @@ cdef class CompiledScaling:
         self.each_part(
             recentring_part, step_call(data(ds, self.size), data(dz, self.size), s_step, z_step, data(out, self.size), low, high)
         )
+
+    def write_factors(self, double shift, double[::1] entries, double[::1] weights):
+        cdef Factors call = Factors(<void*>self, shift, &entries[0], &weights[0])
+        share(factors_part, &call, self.count, parts_for(self.size))
 
     def with_mode(self, mode):
         return self
@@ -138,6 +145,11 @@ cdef void recentring_part(void* context, Py_ssize_t start, Py_ssize_t stop, int 
     (<CompiledScaling>call.scaling).write_recentring(
         start, stop, call.ds, call.dz, call.s_step, call.z_step, call.low, call.high, call.out
     )
+
+
+cdef void factors_part(void* context, Py_ssize_t start, Py_ssize_t stop, int part) noexcept nogil:
+    cdef Factors* call = <Factors*>context
+    (<CompiledScaling>call.scaling).write_some_factors(start, stop, call.shift, call.entries, call.weights)
 
 
 cdef class ProductScaling:

@@ -12,9 +12,8 @@ from ipsolve.cones.nonsymmetric._hypograph cimport (
     Barrier, dot3, dual_margin, expand, hessian_product, hessian_solve, in_cone, negative_gradient, shadow,
     third_derivative,
 )
-from ipsolve.cones._scaling cimport OUTSIDE, CompiledScaling, Factors, move_into
+from ipsolve.cones._scaling cimport OUTSIDE, CompiledScaling, move_into
 from ipsolve.cones._triangle cimport write_triangle
-from ipsolve.linalg._team cimport parts_for, share
 
 from ipsolve.base.errors import NumericalTrouble
 
@@ -168,10 +167,6 @@ cdef class NonsymmetricScaling(CompiledScaling):
                     out[at] = dot3(&root[3 * a], &root[3 * b])
                     at += 1
 
-    def write_factors(self, double shift, double[::1] entries, double[::1] weights):
-        cdef Factors call = Factors(<void*>self, shift, &entries[0], &weights[0])
-        share(factors_part, &call, self.count, parts_for(self.size))
-
     cdef void write_some_factors(self, Py_ssize_t start, Py_ssize_t stop, double shift, double* entries, double* weights) noexcept nogil:
         cdef double[9] root
         cdef Py_ssize_t c
@@ -224,8 +219,3 @@ cdef class NonsymmetricScaling(CompiledScaling):
                 product += (self.s[k] + s_step * ds[k]) * (self.z[k] + z_step * dz[k])
             negative_gradient(&self.barriers[c], out + 3 * c)
             write_scaled(move_into(product / 3, low, high), out + 3 * c, out + 3 * c)
-
-
-cdef void factors_part(void* context, Py_ssize_t start, Py_ssize_t stop, int part) noexcept nogil:
-    cdef Factors* call = <Factors*>context
-    (<NonsymmetricScaling>call.scaling).write_some_factors(start, stop, call.shift, call.entries, call.weights)

@@ -7,8 +7,7 @@ from libc.math cimport INFINITY, M_SQRT1_2, sqrt
 from ipsolve.cones.second_order._lorentz cimport (
     Shape, boost, dot, form, head, identity, jordan_divide, jordan_product, longest_step, radius, reflected,
 )
-from ipsolve.cones._scaling cimport OUTSIDE, CompiledScaling, Factors, move_into
-from ipsolve.linalg._team cimport parts_for, share
+from ipsolve.cones._scaling cimport OUTSIDE, CompiledScaling, move_into
 
 include "_second_order_entries.pxi"
 
@@ -99,10 +98,6 @@ cdef class SecondOrderScaling(CompiledScaling):
                 cursor = write_dense(cone, &self.w[self.starts[c]], self.eta[c], cursor)
             else:
                 cursor = write_expanded(cone, &self.w[self.starts[c]], self.eta[c], cursor)
-
-    def write_factors(self, double shift, double[::1] entries, double[::1] weights):
-        cdef Factors call = Factors(<void*>self, shift, &entries[0], &weights[0])
-        share(factors_part, &call, self.count, parts_for(self.size))
 
     cdef void write_some_factors(self, Py_ssize_t start, Py_ssize_t stop, double shift, double* entry, double* weight) noexcept nogil:
         cdef Shape cone
@@ -199,8 +194,3 @@ cdef class SecondOrderScaling(CompiledScaling):
                 r[k] = along * r[k] + ((above + below) / 2 - along * middle) * identity(cone, k)
             if above != 0 or below != 0:
                 self.unscale(c, r)
-
-
-cdef void factors_part(void* context, Py_ssize_t start, Py_ssize_t stop, int part) noexcept nogil:
-    cdef Factors* call = <Factors*>context
-    (<SecondOrderScaling>call.scaling).write_some_factors(start, stop, call.shift, call.entries, call.weights)
