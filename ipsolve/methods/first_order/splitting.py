@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from ipsolve.base.arrays import Vector, as_indices
-from ipsolve.base.csc import Csc, assemble, entries
+from ipsolve.base.csc import assemble, entries
 from ipsolve.base.status import Status
 from ipsolve.cones.base import Hessian
 from ipsolve.linalg.ldl import SparseLdl
@@ -41,7 +41,7 @@ class Splitting:
         B = assemble((form.cone.size, form.size), (rows, unknowns, values))
         i, j, values = entries(B.T @ B)
         self._gram, self._is_on_x = values[i >= j], i[i >= j] < n
-        P, A = (entries(Csc(part.data, part.indices, part.indptr, 0)) for part in (form.M.P, form.M.A))
+        P, A = entries(form.M.P), entries(form.M.A)
         lower = P[0] >= P[1]
         self._fixed = np.concatenate((P[2][lower], A[2]))
         self._signs = np.where(np.arange(form.size) < n, 1.0, -1.0)

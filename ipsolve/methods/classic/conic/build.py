@@ -6,8 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ipsolve import standard_form
-from ipsolve.base.arrays import Sparse, Vector
+from ipsolve.base.arrays import Vector
 from ipsolve.base.budget import NO_DEADLINE, Budget
+from ipsolve.base.csc import to_scipy
 from ipsolve.cones.base import Hessian
 from ipsolve.methods.classic.conic.form import Form
 from ipsolve.methods.classic.conic.iterate import Pair
@@ -20,11 +21,8 @@ class ClassicProblem:
 
     def __init__(self, problem: Problem, budget: Budget = NO_DEADLINE) -> None:
         self._standard = standard = standard_form.to_standard_form(problem, budget, primal_cones_only=True)
-        n, m, cone_map = standard.x_count, standard.size - standard.x_count, standard.B
-        P, A = (
-            Sparse((part.data, part.indices, part.indptr), shape=(rows, n))
-            for part, rows in ((standard.M.P, n), (standard.M.A, m))
-        )
+        n, cone_map = standard.x_count, standard.B
+        P, A = to_scipy(standard.M.P), to_scipy(standard.M.A)
         rows, unknowns, values = cone_map.entries()
         B = sp.csr_array((values, (rows, unknowns)), shape=(len(standard.h), n))
         # The orthant goes last, where added bounds can join it.
