@@ -185,10 +185,12 @@ class MatrixBlocks:
         return numbers.repeat(self.orders).repeat(lengths), runs(columns, lengths), columns.repeat(lengths)
 
     def weighted_sum(self, weights: Vector, constant: float) -> Vector:
-        """The flat matrices that a weight for each owner gives."""
-        terms = np.append(weights, constant)[self.owners] * np.where(self.i == self.j, self.values / 2, self.values)
-        below, above = (np.bincount(p, terms, self.flat_starts[-1]) for p in self.places(self.blocks, self.i, self.j))
-        return as_vector(below + above)
+        """The flat matrices that a weight for each owner gives. The checker has its own, to stay independent."""
+        terms = np.append(weights, constant)[self.owners] * self.values
+        below, above = self.places(self.blocks, self.i, self.j)
+        flat = as_vector(np.bincount(below, terms, self.flat_starts[-1]))
+        flat[above] = flat[below]
+        return flat
 
     def taken(self, chosen: np.ndarray) -> Self:
         """The same blocks with only these of their entries."""

@@ -40,7 +40,7 @@ class Separation:
         split = MatrixBlocks(
             orders, new_blocks[offsets + i], owners, new_rows[offsets + i], new_rows[offsets + j], values
         )
-        self.problem = shape.with_blocks(problem, MatrixBlocks(orders, *entries_of(split, split.blocks >= 0)))
+        self.problem = shape.with_blocks(problem, split.taken(split.blocks >= 0))
         if count := len(self._alone):
             _, owners, rows, _, values = entries_of(split, split.blocks < 0)
             owned = owners != CONSTANT
@@ -61,7 +61,8 @@ class Separation:
     def _places(self) -> tuple[np.ndarray, np.ndarray]:
         """Where the entries of the new blocks are in the old flat Z, and where those that stand alone."""
         orders, joined, lengths = self._blocks.orders, self._joined, self._orders.repeat(self._orders)
-        columns = runs(0 * orders, orders).astype(np.int64)
-        row_starts = self._blocks.flat_starts[:-1].repeat(orders) + columns * orders.repeat(orders)
+        columns = runs(0 * orders, orders)
+        row_starts = self._blocks.flat_starts[:-1].repeat(orders) + columns * orders.astype(np.int64).repeat(orders)
         others = columns[joined][runs(starts_of(self._orders)[:-1].repeat(self._orders), lengths)]
-        return row_starts[joined].repeat(lengths) + others, (row_starts + columns)[self._alone]
+        places = row_starts[joined].repeat(lengths)
+        return np.add(places, others, out=places), (row_starts + columns)[self._alone]

@@ -36,7 +36,7 @@ def restrict_to_faces(problem: Problem, shape: Shape) -> "FaceRestriction | None
         if factor is None:
             return None
         faces[number] = Face.of(int(blocks.orders[number]), *factor)
-    others = MatrixBlocks(blocks.orders, *entries_of(blocks, ~exposing))
+    others = blocks.taken(~exposing)
     growth = sum(face.entries_after(others, number) for number, face in faces.items())
     if growth > MAX_GROWTH * len(blocks.values):
         return None
@@ -197,7 +197,8 @@ class FaceRestriction:
         """The unknowns that exposed the faces cost nothing, and grow until S is semidefinite off the faces too."""
         u, flat, scalars = self._shape.parts(point)
         matrices, multiple, self.magnification = self._restricted.split(flat), 0.0, 0.0
-        slacks = self._others.split(self._others.weighted_sum(self._shape.sign * u, float(claim is Status.OPTIMAL)))
+        faced = self._others.taken(np.isin(self._others.blocks, list(self._faces)))
+        slacks = faced.split(faced.weighted_sum(self._shape.sign * u, float(claim is Status.OPTIMAL)))
         for number, face in self._faces.items():
             S, Z = slacks[number], face.V @ (face.V @ matrices[number]).T
             matrices[number] = Z

@@ -12,7 +12,7 @@ from ipsolve.base.arrays import Mask, starts_of
 from ipsolve.base.status import Status
 from ipsolve.presolve.semidefinite.shapes import entries_of
 from ipsolve.problem import Problem
-from ipsolve.problem.constraints import CONSTANT, MatrixBlocks
+from ipsolve.problem.constraints import CONSTANT
 from ipsolve.problem.point import Point
 from ipsolve.reformulate.extension import with_rows
 
@@ -38,7 +38,7 @@ class ZeroRows:
         owned = owners != CONSTANT
         sides = -np.bincount(rows[~owned], values[~owned], len(self._places)).astype(float)
         equations = rows[owned], owners[owned], values[owned]
-        rest = MatrixBlocks(blocks.orders, *entries_of(blocks, ~equated))
+        rest = blocks.taken(~equated)
         self.problem = with_rows(problem, equations, sides, sides).changed(matrix_inequalities=rest)
 
     def forward(self, point: Point) -> Point:
