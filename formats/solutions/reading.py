@@ -1,5 +1,6 @@
 """Read a solution file in any of the formats."""
 
+import io
 import re
 import sys
 from contextlib import nullcontext
@@ -56,7 +57,7 @@ def read_solution(path: str, problem: Problem, format: str | None = None, loosel
 
 def _text(path: str, problem: Problem) -> str:
     """With plain blanks and signs for typographic ones, unless those could be parts of names."""
-    with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+    with nullcontext(sys.stdin.buffer if sys.stdin else io.BytesIO()) if path == "-" else open(path, "rb") as file:
         text = load(file, expected=b"CPLEXSolution")
     if (plain := without_typography(text)) and "".join((*problem.variable_names, *problem.row_names)).isascii():
         text = plain[0]

@@ -99,18 +99,9 @@ def _confirmed(result: Result, claim: Status, chain: FacialChain, point: Point |
         return None
     if point is None:
         return _bare(result, claim, facial_chain=chain)
-    values = assess(run.problem, point)
-    return _bare(
-        result,
-        claim,
-        facial_chain=chain,
-        objective=values.objective,
-        dual_objective=measures.dual_objective,
-        residuals=Residuals(measures.primal or 0.0, measures.dual or 0.0, measures.gap or 0.0),
-        point=point,
-        activities=values.activities,
-        reduced_costs=values.reduced_costs,
-    )
+    residuals = Residuals(measures.primal or 0.0, measures.dual or 0.0, measures.gap or 0.0)
+    figures = assess(run.problem, point).figures(dual_objective=measures.dual_objective, residuals=residuals)
+    return _bare(result, claim, facial_chain=chain, **figures)
 
 
 def _bare(result: Result, status: Status, **found: Any) -> Result:

@@ -209,16 +209,9 @@ class _Run:
         objective, dual_objective, *variables = (
             _decimal(v, count) for v in (*values, *x[: self.problem.variable_count])
         )
-        return replace(
-            result,
-            objective=float(values[0]),
-            dual_objective=float(values[1]),
-            residuals=Residuals(measures.primal, measures.dual, measures.gap),
-            point=rounded.point,
-            activities=rounded.activities,
-            reduced_costs=rounded.reduced_costs,
-            digits=Digits(objective, dual_objective, tuple(variables)),
-        )
+        residuals = Residuals(measures.primal, measures.dual, measures.gap)
+        figures = rounded.figures(objective=float(values[0]), dual_objective=float(values[1]), residuals=residuals)
+        return replace(result, digits=Digits(objective, dual_objective, tuple(variables)), **figures)
 
 
 def _decimal(value: arb, digits: int) -> str:

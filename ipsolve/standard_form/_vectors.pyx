@@ -62,10 +62,3 @@ def complementarity_after(form, point, direction, double primal, double dual):
         for k in range(<Py_ssize_t>rows.start, <Py_ssize_t>rows.stop):
             total += (s[k] + s_step * ds[k]) * (z[k] + z_step * dz[k])
     return total
-
-
-def negate(vector, Py_ssize_t start, Py_ssize_t stop):
-    cdef double* v = data(vector, stop)
-    cdef Py_ssize_t k
-    for k in range(start, stop):
-        v[k] = -v[k]

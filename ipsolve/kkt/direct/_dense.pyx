@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from libc.math cimport sqrt
 from libc.string cimport memset
 
 from ipsolve.linalg._cholesky cimport solve_factor
@@ -44,12 +43,9 @@ cdef class Links:
 
     def root(self):
         """√W C, dense."""
-        cdef double[:, ::1] root = np.zeros((self.W.shape[0], self.kept.shape[0]))
-        cdef Py_ssize_t k, a
-        for k in range(self.W.shape[0]):
-            for a in range(self.starts[k], self.starts[k + 1]):
-                root[k, self.columns[a]] += sqrt(self.W[k]) * self.C[a]
-        return np.asarray(root)
+        root, rows = np.zeros((len(self.W), len(self.kept))), np.arange(len(self.W)).repeat(np.diff(self.starts))
+        np.add.at(root, (rows, np.asarray(self.columns)), np.sqrt(self.weights)[rows] * self.values)
+        return root
 
     def solve(self, const double[:, ::1] U, int main, double sign, int x_count, double[::1] u):
         """Overwrite u, given H + C'WC = U' diag(I, −I) U with `main` positive pivots, for `sign` times the system."""

@@ -13,12 +13,12 @@ import numpy as np
 from ipsolve.base.arrays import Vector, as_indices, starts_of
 from ipsolve.base.budget import Budget
 from ipsolve.cones.base import ConeFamily, FactoredScaling, Hessian, Scaling
-from ipsolve.kkt.base import KktSolver, Regularisation
+from ipsolve.kkt.base import Regularisation
 from ipsolve.kkt.direct._congruence import Congruence
 from ipsolve.kkt.direct.entries import Entries, numbered
+from ipsolve.kkt.direct.sparse import LdlKkt
 from ipsolve.linalg.ldl import SparseLdl
 from ipsolve.standard_form import StandardForm
-from ipsolve.standard_form._vectors import negate
 
 
 def factored_families(form: StandardForm) -> dict[int, ConeFamily]:
@@ -29,10 +29,10 @@ def factored_families(form: StandardForm) -> dict[int, ConeFamily]:
     return families
 
 
-class FactoredKkt(KktSolver):
+class FactoredKkt(LdlKkt):
     def __init__(self, form: StandardForm, budget: Budget) -> None:
-        self._x_count, families = form.x_count, factored_families(form)
-        self._others = others = Entries(form, left_out=families.values())
+        families = factored_families(form)
+        self._entries = others = Entries(form, left_out=families.values())
         plain = len(others.signs)
         # T begins as the identity; each family's rows are appended, and take the place of its unknowns' rows.
         firsts = np.arange(plain, dtype=np.int32)
@@ -62,10 +62,7 @@ class FactoredKkt(KktSolver):
         self._values, self._shift = np.empty(len(i)), np.zeros(size)
         self._shifted = firsts < plain  # The families add the regularisation to their own Θ.
         zero_diagonal = np.concatenate((others.zero_diagonal, np.zeros(size - plain, bool)))
-        self.ldl = SparseLdl(size, i, j, np.concatenate(signs), zero_diagonal, budget)
-        self.description = self.ldl.summary
-        self.factor_cost, self.solve_cost = self.ldl.factor_cost, self.ldl.solve_cost
-        self.single_saving = self.ldl.single_saving
+        super().__init__(form, SparseLdl(size, i, j, np.concatenate(signs), zero_diagonal, budget))
 
     def factor(self, scalings: Sequence[Scaling], regularisation: Regularisation) -> None:
         for number, entries, weights, on_x in self._places:
@@ -73,20 +70,13 @@ class FactoredKkt(KktSolver):
             scaling.write_factors(regularisation.in_cone, own, self._weights[weights])
             if not on_x:
                 np.negative(own, out=own)
-        self._basis.write_values(self._others.values(scalings), self._values[self._own_entries :])
-        np.multiply(self._others.shift(regularisation), self._shifted, out=self._shift[: len(self._shifted)])
+        self._basis.write_values(self._entries.values(scalings), self._values[self._own_entries :])
+        np.multiply(self._entries.shift(regularisation), self._shifted, out=self._shift[: len(self._shifted)])
         self.ldl.factor(self._values, self._shift, self.is_single)
-
-    def release(self) -> None:
-        self.ldl.release()
-
-    def update_values(self, form: StandardForm) -> bool:
-        self._others.take_matrices(form)
-        return True
 
     def solve(self, rhs: Vector) -> Vector:
         work = self._basis.to_nodes(rhs)
         self.ldl.solve(work)
         self._basis.write_unknowns(work, rhs)
-        negate(rhs, self._x_count, len(rhs))
+        np.negative(rhs[self._on_y], out=rhs[self._on_y])
         return rhs
