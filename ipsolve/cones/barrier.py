@@ -52,10 +52,10 @@ class Sum:
         return _joined([part.interior_point() for part in self.parts])
 
     def value(self, s: Vector) -> float:
-        return _total(part.value(s[rows]) for part, rows in self.placed)
+        return sum(part.value(s[rows]) for part, rows in self.placed)
 
     def conjugate(self, z: Vector) -> float:
-        return _total(part.conjugate(z[rows]) for part, rows in self.placed)
+        return sum(part.conjugate(z[rows]) for part, rows in self.placed)
 
     def gradient(self, s: Vector) -> Vector:
         return _joined([part.gradient(s[rows]) for part, rows in self.placed])
@@ -72,17 +72,7 @@ class Sum:
 
 def minus_log_sum(*factors: Vector) -> float:
     """−Σ ln over all entries, and infinity unless all are positive."""
-    return _total(-float(np.log(factor).sum()) if factor.min() > 0 else math.inf for factor in factors)
-
-
-def _total(terms: Iterable[float]) -> float:
-    """A sum that evaluates no term after an infinite one."""
-    total = 0.0
-    for term in terms:
-        total += term
-        if total == math.inf:
-            break
-    return total
+    return sum(-float(np.log(factor).sum()) if factor.min() > 0 else math.inf for factor in factors)
 
 
 def _joined(parts: list) -> Vector:
