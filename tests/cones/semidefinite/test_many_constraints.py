@@ -6,6 +6,7 @@ from cones.semidefinite.planted import cycle, in_shape, unit
 
 import ipsolve
 from ipsolve.kkt.direct import dense
+from ipsolve.methods.predictor_corrector import loop
 
 
 def lovasz(order, edges):
@@ -33,6 +34,7 @@ def test_single_precision_gives_way_to_doubles(monkeypatch):
     """The number of a complete bipartite graph is the size of its larger side."""
     precisions, eliminate = [], dense.eliminate
     monkeypatch.setattr(dense, "SINGLE_FROM", 0)
+    monkeypatch.setattr(loop, "WORTH_SINGLE", 0.0)
     monkeypatch.setattr(dense, "eliminate", lambda *given: precisions.append(given[-1]) or eliminate(*given))
     problem = in_shape("inequalities", *lovasz(40, [(i, j) for i in range(23) for j in range(23, 40)]))
     result = ipsolve.solve(problem, presolve=False, parameters={"first_order": "none"})
