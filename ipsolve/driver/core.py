@@ -16,6 +16,7 @@ from ipsolve.driver.memory import Memory
 from ipsolve.driver.prepare import candidates
 from ipsolve.driver.start import start_point
 from ipsolve.linalg._team import Team
+from ipsolve.linalg.memory import keep_freed_memory
 from ipsolve.linalg.threads import blas_threads
 from ipsolve.methods.prepared import Prepared
 from ipsolve.methods.registry import find_method
@@ -54,6 +55,7 @@ def subsolve(budget: Budget, problem: Problem, **options: Any) -> Result:
 @contextmanager
 def numerical_setting() -> Iterator[None]:
     """Threads only slow small dense work down; the kernels ask for more where theirs is large."""
+    keep_freed_memory()
     with blas_threads(1), np.errstate(all="ignore"):
         yield
 

@@ -4,12 +4,16 @@ import ctypes
 import os
 import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
+
+import numpy as np
 
 from ipsolve.base.errors import TooLarge
 
 # Asking the system takes longer than a small solve, and a process that has loaded SciPy can spare this much.
 ALWAYS_AVAILABLE = 32 * 2**20
+LARGEST_KEPT_BLOCK = 31 * 2**20  # It learns nothing from one of 32 MB.
 WORTH_MAKING_ROOM = 4 * 2**20  # Filling this much takes longer than handing memory back.
 
 
@@ -19,6 +23,15 @@ def require(size: float, what: str) -> None:
         _hand_back_freed_memory()
     if size > ALWAYS_AVAILABLE and size > (room := available()):
         raise TooLarge(f"{what} needs about {_in_words(size)} of memory, and {_in_words(room)} is available")
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Without this, the vectors of every iteration go back to the system, and return as page faults.
+
+    The GNU C library learns from the largest block freed so far, and keeps up to twice that. This one is never touched.
+    """
+    np.empty(LARGEST_KEPT_BLOCK, np.uint8)
 
 
 def _hand_back_freed_memory() -> None:
