@@ -20,21 +20,6 @@ typedef struct {
     ptrdiff_t ldc;
 } Tile;
 
-INLINE __mmask8 first_lanes(int count) { return count >= SLIVER ? 255 : count > 0 ? (1 << count) - 1 : 0; }
-
-/* A register of the first `count` numbers, and zeros: eight doubles or sixteen singles. */
-WIDE INLINE __m512d packed(int single, const double *from, int count) {
-    __m512d low = _mm512_maskz_loadu_pd(first_lanes(count), from);
-    if (!single) return low;
-    __m512d high = _mm512_maskz_loadu_pd(first_lanes(count - SLIVER), from + SLIVER);
-    return _mm512_insertf64x4(_mm512_castpd256_pd512((__m256d)_mm512_cvtpd_ps(low)), (__m256d)_mm512_cvtpd_ps(high), 1);
-}
-
-WIDE INLINE __m512d plus_multiple(int single, __m512d sum, const char *factor, __m512d entries) {
-    if (single) return (__m512d)_mm512_fmadd_ps(_mm512_set1_ps(*(const float *)factor), (__m512)entries, (__m512)sum);
-    return _mm512_fmadd_pd(_mm512_set1_pd(*(const double *)factor), entries, sum);
-}
-
 WIDE INLINE void store_sums(Tile tile, int row, int column, __m512d sums) {
     double *place = tile.c + row * tile.ldc + column;
     __mmask8 present = first_lanes(tile.columns - column);
@@ -56,12 +41,8 @@ WIDE INLINE void form_tile(int single, int vectors, Tile tile) {
         EVERY(v, vectors) entries[v] = tile.b[3 * p + v];
         EVERY(i, SLIVER) EVERY(v, vectors) sums[i][v] = plus_multiple(single, sums[i][v], a[i] + p * tile.across, entries[v]);
     }
-    EVERY(i, SLIVER) if (i < tile.rows) EVERY(v, vectors) {
-        if (single) {
-            store_sums(tile, i, 2 * SLIVER * v, _mm512_cvtps_pd((__m256)_mm512_castpd512_pd256(sums[i][v])));
-            store_sums(tile, i, 2 * SLIVER * v + SLIVER, _mm512_cvtps_pd((__m256)_mm512_extractf64x4_pd(sums[i][v], 1)));
-        } else store_sums(tile, i, SLIVER * v, sums[i][v]);
-    }
+    EVERY(i, SLIVER) if (i < tile.rows) EVERY(v, vectors) EVERY(half, 1 << single)
+        store_sums(tile, i, SLIVER * ((v << single) + half), unpacked(single, sums[i][v], half));
 }
 
 /* One block of B against all of A. Tiles that lie wholly more than `skew` below the diagonal are skipped. */

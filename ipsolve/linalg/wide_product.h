@@ -29,21 +29,25 @@ INLINE int find_windows(int rows, const int *slots, Window *windows) {
     return count;
 }
 
-WIDE INLINE __m512d load_rows(int single, const double *a, uint64_t present) {
-    __m512d low = _mm512_maskz_loadu_pd(present, a);
+INLINE __mmask8 first_lanes(int count) { return count >= SLIVER ? 255 : count > 0 ? (1 << count) - 1 : 0; }
+
+/* A register of the first `count` numbers, and zeros: eight doubles or sixteen singles. */
+WIDE INLINE __m512d packed(int single, const double *from, int count) {
+    __m512d low = _mm512_maskz_loadu_pd(first_lanes(count), from);
     if (!single) return low;
-    __m256 high = _mm512_cvtpd_ps(_mm512_maskz_loadu_pd(present >> SLIVER, a + SLIVER));
-    return _mm512_insertf64x4(_mm512_castpd256_pd512((__m256d)_mm512_cvtpd_ps(low)), (__m256d)high, 1);
+    __m512d high = _mm512_maskz_loadu_pd(first_lanes(count - SLIVER), from + SLIVER);
+    return _mm512_insertf64x4(_mm512_castpd256_pd512((__m256d)_mm512_cvtpd_ps(low)), (__m256d)_mm512_cvtpd_ps(high), 1);
 }
 
-WIDE INLINE void store_rows(int single, double *out, __m512d rows) {
-    _mm512_storeu_pd(out, single ? _mm512_cvtps_pd((__m256)_mm512_castpd512_pd256(rows)) : rows);
-    if (single) _mm512_storeu_pd(out + SLIVER, _mm512_cvtps_pd((__m256)_mm512_extractf64x4_pd(rows, 1)));
+/* The first eight numbers of such a register as doubles, or the second eight if it has them. */
+WIDE INLINE __m512d unpacked(int single, __m512d numbers, int second) {
+    if (!single) return numbers;
+    return _mm512_cvtps_pd((__m256)(second ? _mm512_extractf64x4_pd(numbers, 1) : _mm512_castpd512_pd256(numbers)));
 }
 
-WIDE INLINE __m512d multiply_add(int single, __m512d rows, const double *w, int place, __m512d sum) {
-    if (single) return (__m512d)_mm512_fmadd_ps((__m512)rows, _mm512_set1_ps(((const Single *)w)[place]), (__m512)sum);
-    return _mm512_fmadd_pd(rows, _mm512_set1_pd(w[place]), sum);
+WIDE INLINE __m512d plus_multiple(int single, __m512d sum, const char *factor, __m512d entries) {
+    if (single) return (__m512d)_mm512_fmadd_ps(_mm512_set1_ps(*(const Single *)factor), (__m512)entries, (__m512)sum);
+    return _mm512_fmadd_pd(_mm512_set1_pd(*(const double *)factor), entries, sum);
 }
 
 /* A strip of so many vectors, against the first n columns. The next strip is fetched meanwhile. */
@@ -52,11 +56,10 @@ WIDE INLINE void subtract_strip(int single, int vectors, int rows, int n, int k,
                                 ptrdiff_t ldc, double *strip) {
     Window windows[2 * STRIP];
     int window_count = find_windows(rows, row_slots, windows), fetched = 0, share = k * SLIVER / n + 1;
-    const int lanes = SLIVER << single;
+    const int lanes = SLIVER << single, size = sizeof(double) >> single;
     for (int p = 0; p < k; p++)
         EVERY(v, vectors)
-            _mm512_storeu_pd(strip + STRIP * p + SLIVER * v,
-                             load_rows(single, a + p * lda + lanes * v, ((1ull << rows) - 1) >> lanes * v));
+            _mm512_storeu_pd(strip + STRIP * p + SLIVER * v, packed(single, a + p * lda + lanes * v, rows - lanes * v));
     for (int j = 0; j < n; j += SLIVER) {
         int columns = n - j < SLIVER ? n - j : SLIVER, last = fetched + share < k ? fetched + share : k;
         __m512d sums[SLIVER][3], entries[3];
@@ -71,9 +74,11 @@ WIDE INLINE void subtract_strip(int single, int vectors, int rows, int n, int k,
         EVERY(t, SLIVER) EVERY(v, vectors) sums[t][v] = _mm512_setzero_pd();
         for (int p = 0; p < k; p++, w += SLIVER >> single) {
             EVERY(v, vectors) entries[v] = _mm512_loadu_pd(strip + STRIP * p + SLIVER * v);
-            EVERY(t, SLIVER) EVERY(v, vectors) sums[t][v] = multiply_add(single, entries[v], w, t, sums[t][v]);
+            EVERY(t, SLIVER) EVERY(v, vectors)
+                sums[t][v] = plus_multiple(single, sums[t][v], (const char *)w + t * size, entries[v]);
         }
-        EVERY(t, SLIVER) EVERY(v, vectors) store_rows(single, tile[t] + lanes * v, sums[t][v]);
+        EVERY(t, SLIVER) EVERY(v, vectors) EVERY(half, 1 << single)
+            _mm512_storeu_pd(tile[t] + lanes * v + SLIVER * half, unpacked(single, sums[t][v], half));
         for (const Window *window = windows; window < windows + window_count; window++)
             for (int t = 0; t < columns; t++) {
                 double *place = c + column_slots[j + t] * ldc + window->slot;
