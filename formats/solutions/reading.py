@@ -6,6 +6,8 @@ import sys
 from contextlib import nullcontext
 from dataclasses import replace
 
+import numpy as np
+
 from ipsolve.base.errors import InputError
 from ipsolve.formats.faults import Fault, decoded
 from ipsolve.formats.loading import load
@@ -33,6 +35,7 @@ _WITHOUT_NAMES = ("csdp", "sdpa", "cblib")
 _OF_LP_SOLVERS = ("sol", "highs", "bas", *READ_ONLY)
 
 
+@np.errstate(all="ignore")  # Numbers that overflow are the checker's to reject.
 def read_solution(path: str, problem: Problem, format: str | None = None, loosely: bool = False) -> tuple[str, Claim]:
     """The format of a file, and what it says of the problem. Raises InputError for one that does not fit.
 
