@@ -14,7 +14,8 @@ _COUNTERPARTS = {
     "modelfile import": "give the file without a flag",
     "freemps lp cpxlp": "give the file without a flag; --format names its format if the extension does not",
     "mps": "give the file without a flag, or with --format fixed-mps",
-    "m math model d data": "GMPL is not read; `glpsol --check -m MODEL --wfreemps OUT.mps` makes an MPS file of it",
+    # An MPS file of glpsol has no sense, so a maximum would be minimised.
+    "m math model d data": "GMPL is not read; `glpsol --check -m MODEL -d DATA --wlp OUT.lp` makes an LP file of it",
     "crossover runcrossover simplex primal dual primalsimplex dualsimplex primals duals": "use --vertex for a basis",
     "interior barrier solve": "leave it out; an interior-point method is the default",
     "solver method": "use --method NAME, as `ipsolve methods` lists them, or --vertex for a basis",

@@ -1,6 +1,7 @@
 """What people type who come from other solvers, and what they ask next."""
 
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -119,3 +120,12 @@ def test_a_failing_stream(rest, code):
 @pytest.mark.parametrize("flag", ["--read_solution_file", "--read_basis_file", "--ini"])
 def test_the_flags_for_a_warm_start_point_to_ours(flag):
     assert "use --start FILE" in run("plan.lp", flag, "old").stderr
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="needs glpsol")
+def test_the_advice_on_gmpl_keeps_a_maximum():
+    Path("MODEL").write_text("param cap; var x >= 1; maximize gain: 2 * x; s.t. most: x <= cap; end;\n")
+    Path("DATA").write_text("data; param cap := 3; end;\n")
+    advice = run("--math", "MODEL").stderr.split("`")[1].split()
+    subprocess.run(advice, check=True, capture_output=True)
+    assert float(run(advice[-1], "--print", "objective").stdout) == pytest.approx(6)
