@@ -40,6 +40,7 @@ _COUNTERPARTS = {
     "v version": "run `ipsolve --version`",
 }
 _HINTS = {name: hint for names, hint in _COUNTERPARTS.items() for name in names.split()}
+_FILE_SETTING = re.compile(r"(?i)(result|log|input)file=")  # Gurobi's, which end as files' names do
 
 
 def hint_for_flag(flag: str) -> str | None:
@@ -48,7 +49,7 @@ def hint_for_flag(flag: str) -> str | None:
 
 def hint_for_operand(operand: str, before: str) -> str | None:
     """For a word that would be taken for a missing file, but is a setting: TimeLimit=10, or --presolve off."""
-    if os.path.exists(operand) or format_by_name(operand):
+    if os.path.exists(operand) or (format_by_name(operand) and not _FILE_SETTING.match(operand)):
         return None
     if setting := re.fullmatch(r"(\w+)=.*", operand):
         return hint_for_flag(setting[1]) or "a method's parameter goes after --set"
@@ -59,7 +60,7 @@ def hint_for_operand(operand: str, before: str) -> str | None:
 
 def is_solution_file(path: str) -> bool:
     """Whether the second of two files is where the first one's solution should go."""
-    if not path.lower().endswith((".sol", ".out")) or os.path.isdir(path):
+    if not path.lower().endswith((".sol", ".out")) or os.path.isdir(path) or _FILE_SETTING.match(path):
         return False
     if not os.path.isfile(path):
         return True

@@ -119,7 +119,8 @@ def _sorted_out(args: list[str], commands: tuple[str, ...] = ("batch", "solve"))
             places.append(place)
         else:
             flag, has_value = arg.partition("=")[0], "=" in arg
-            if not arg.startswith("--"):  # In -qo FILE or -j4, the first letter that takes a value ends the flags.
+            # In -qo FILE or -j4, the first letter that takes a value ends the flags. But -output is not -o utput.
+            if not arg.startswith("--") and f"-{flag}" not in options:
                 last = next((k for k in range(1, len(arg)) if not getattr(options.get(f"-{arg[k]}"), "is_flag", 0)), 1)
                 flag, has_value = (f"-{arg[last]}", last + 1 < len(arg)) if f"-{arg[last]}" in options else (flag, True)
             flags.add(flag)
@@ -133,8 +134,19 @@ def _refuse_habits(ctx: click.Context, command: str, args: list[str]) -> None:
 
     flags, places = _sorted_out(args, (command,))
     flags |= {arg for arg in args if arg.startswith("--presolve=")}
-    hints = [(flag, hint_for_flag(flag.partition("=")[0])) for flag in sorted(flags - _options(command).keys())]
-    hints += [(args[place], hint_for_operand(args[place], args[place - 1])) for place in places]
+    unknown = sorted(flags - _options(command).keys())
+    hints = [(flag, hint_for_flag(flag.partition("=")[0])) for flag in unknown]
+    for place in places:
+        word, before = args[place], args[place - 1]
+        hints.append((word if "=" in word else f"{before} {word}", hint_for_operand(word, before)))
     for word, hint in hints:
         if hint:
             ctx.fail(f"{word} is another solver's habit: {hint}.")
+    for flag in unknown:
+        if f"-{flag}" in _options("batch", "solve"):
+            ctx.fail(f"{flag} needs two dashes: -{flag}.")
+    for flag in unknown:
+        if command == "solve" and flag in _options("batch"):
+            ctx.fail(f"{flag} is an option of `ipsolve batch`, which takes a single file too.")
+        if command == "batch" and flag in _options("solve"):
+            ctx.fail(f"{flag} is for one problem, and this is a batch; --out DIR keeps each file's result.")

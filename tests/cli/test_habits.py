@@ -12,7 +12,14 @@ pytestmark = pytest.mark.usefixtures("samples")
 
 
 @pytest.mark.parametrize(
-    ("file", "out"), [("blocks.dat-s", "a.sol"), ("blocks.dat-s", "a.out"), ("plan.lp", "A.SOL"), ("plan.lp", "a.out")]
+    ("file", "out"),
+    [
+        ("blocks.dat-s", "a.sol"),
+        ("blocks.dat-s", "a.out"),
+        ("plan.lp", "A.SOL"),
+        ("plan.lp", "a.out"),
+        ("plan.lp", "seed=1.sol"),
+    ],
 )
 def test_in_and_out(file, out):
     for _ in ("new", "over the last one"):
@@ -42,11 +49,21 @@ def test_a_model_is_never_taken_for_out(model):
         ("plan.lp --wlp a.lp", "ipsolve convert"),
         ("plan.lp -solu a.txt", "-o FILE"),
         ("-V", "--version"),
+        ("plan.lp --presolve on", "--presolve on is"),
+        ("plan.lp ResultFile=a.sol", "-o FILE"),
+        ("ResultFile=a.mps plan.lp", "-o FILE"),
+        ("plan.lp LogFile=a.out", "--log FILE"),
+        ("plan.lp -output a.sol", "two dashes: --output"),
+        ("solve plan.lp -output", "two dashes: --output"),
+        ("plan.lp -tol 1e-6", "two dashes: --tol"),
+        ("plan.lp -json", "two dashes: --json"),
+        ("plan.lp --memory-limit 1G", "ipsolve batch"),
+        ("plan.lp bowl.lp -o a.sol", "--out DIR"),
     ],
 )
 def test_other_solvers_flags_get_a_hint(arguments, hint):
     done = run(*arguments.split())
-    assert done.exit_code == 2 and hint in done.stderr
+    assert done.exit_code == 2 and hint in done.stderr and set(os.listdir()) == set(PROBLEMS)
 
 
 @pytest.mark.parametrize("arguments", ["-qo a.sol plan.lp", "-qoa.sol plan.lp", "--output=a.sol -- plan.lp"])
