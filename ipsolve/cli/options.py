@@ -22,6 +22,22 @@ PROBLEM_FORMAT = click.Choice(FORMATS, case_sensitive=False)
 SOLUTION_FORMAT = click.Choice(tuple(SOLUTION_FORMATS), case_sensitive=False)
 LOG_FORMAT = click.Choice(tuple(LOG_WRITERS), case_sensitive=False)
 
+# Methods that a log names, or that other solvers have, and that --method does not choose.
+_OTHER_METHODS = {
+    "low-rank": "use --set first_order=low-rank",
+    "admm": "use --set first_order=admm",
+    "multiprecision": "use --precision BITS",
+    "simplex": "use --vertex for a basis",
+    "ipm": "leave it out; an interior-point method is the default",
+}
+
+
+class MethodName(click.Choice):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if hint := _OTHER_METHODS.get(str(value).lower()):
+            self.fail(f"for {value!r}, {hint}.", param, ctx)
+        return super().convert(value, param, ctx)
+
 
 def together(*decorators: Decorator) -> Decorator:
     return lambda function: reduce(lambda inner, decorator: decorator(inner), reversed(decorators), function)
@@ -71,7 +87,7 @@ parameters_option = click.option(
 method_options = together(
     click.option(
         "--method",
-        type=click.Choice(ACCEPTED_NAMES, case_sensitive=False),
+        type=MethodName(ACCEPTED_NAMES, case_sensitive=False),
         default="auto",
         metavar="NAME",
         help="The method, as `ipsolve methods` lists them.  [default: auto]",
