@@ -21,6 +21,8 @@ def read(text: str, problem: Problem, loosely: bool = False) -> Claim:
     status = re.search(r"(?im)^(?:c )?[ \t]*Status:[ \t]*(?:INTEGER )?(\w+)(?! \(INTERMEDIATE)\b", text)
     if status and status[1].lower() in _RAYS:
         return Claim(point=None, status=_RAYS[status[1].lower()])
+    if status and status[1].lower() == "undefined":  # Its zeros are no point, as when the presolver found no solution.
+        return Claim(point=None)
     is_plain = re.search(r"(?im)^s[ \t]+(bas|ipt|mip)\b", text)
     # In an MPS file, GLPK takes the objective's constant with the other sign.
     return replace(_plain(text, problem) if is_plain else _report(text, problem, loosely), constant_factors=(1, -1, 0))

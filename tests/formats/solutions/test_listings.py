@@ -55,6 +55,11 @@ def test_a_spoiled_value_is_rejected(file):
     [
         ("Infeasible - objective value 96\n** 0 cap 44 0\n", 1, "holds no certificate"),
         ("Problem:\nStatus:     UNBOUNDED\n", 1, "holds no certificate"),
+        (
+            "c Problem:\nc Status: UNDEFINED\ns bas 2 2 u u 0\ni 1 b 0 0\ni 2 b 0 0\nj 1 l 0 0\nj 2 l 0 0\n",
+            1,
+            "no point",
+        ),
         ("Optimal - objective value 1\n 0 other 1 0\n", 3, ":2: the problem has no variable 'other'"),
         ("s bas 2 2 f f 18\ni 1 u 4 2\ni 2 b 2 0\nj 1 u 3 3\n", 3, ":1: found 1 columns"),
         ('<?xml version="1.0"?>\n<CPLEXSolution>\n<variables>', 3, ":3: the XML is damaged"),
