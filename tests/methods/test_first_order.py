@@ -140,3 +140,17 @@ def test_anderson_solves_a_linear_map_in_as_many_steps_as_it_has_dimensions():
     for _ in range(10):
         v = anderson.next(v, rates * v + 1)
     assert v == pytest.approx(1 / (1 - rates), rel=1e-4)
+
+
+def test_anderson_strides_through_a_drift():
+    anderson, v = Anderson(2), np.zeros(2)
+    for _ in range(60):
+        v = anderson.next(v, np.array([min(v[0] + 1e-3, 0.999 * v[0] + 5e-3), v[1] / 2 + 1]))
+    assert v == pytest.approx([5, 2])
+
+
+def test_splitting_crosses_between_two_minima_that_nearly_tie():
+    """The moments of (x² − 1)² + εx, whose least value is −ε − ε²/16 at second order."""
+    moments = {k - 1 if k else None: np.fliplr(np.eye(3, k=2 - k)) for k in range(5)}
+    result = forced(ipsolve.Problem([1e-4, -2, 0, 1], matrix_inequalities=[moments], constant=1), "admm")
+    assert (result.method, result.objective) == ("admm", pytest.approx(-1e-4, abs=2e-7)) and result.iterations < 15

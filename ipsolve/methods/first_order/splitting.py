@@ -73,11 +73,26 @@ class Splitting:
     def v_of(self, point: Iterate) -> Vector:
         return point.s - point.z / self._weights
 
+    def imbalance(self, point: Iterate, earlier: Iterate, residuals: Residuals) -> float:
+        """The logarithm of a factor on ρ, for equal relative residuals and equal progress on both sides.
+
+        In a long drift, only the distances that the primal and dual parts of v have come tell which side is behind.
+        """
+        form, norm = self.form, np.linalg.norm
+        shares = [norm(part) / (norm(form.g) or 1.0) for part in np.split(residuals.equations, [form.x_count])]
+        distances, ds, dz = [0.0, 0.0], point.s - earlier.s, (point.z - earlier.z) / self._weights
+        for _, rows, on_x in form.cone.parts:
+            shares[on_x] += norm(residuals.slacks[rows]) / (norm(point.s) or 1.0)
+            distances[on_x] += float(dz[rows] @ dz[rows])
+            distances[not on_x] += float(ds[rows] @ ds[rows])
+        return sum(float(np.log(sizes[1] / sizes[0])) / 2 for sizes in (shares, distances) if min(sizes) > 0)
+
 
 def solve(form: StandardForm, run: Run, iterations: float) -> Status:
     """Give up as soon as the error lags behind a steady fall to the tolerance within these iterations."""
     method, anderson, aim = Splitting(form, run), Anderson(form.cone.size), run.options.tol
-    v, imbalances = np.zeros(form.cone.size), []
+    v, imbalances, least_error = np.zeros(form.cone.size), [], math.inf
+    earlier: Iterate | None = None
     run.begin(NAME)
     for number in itertools.count():
         for _ in range(STEPS):
@@ -92,23 +107,16 @@ def solve(form: StandardForm, run: Run, iterations: float) -> Status:
             aim /= 2
         if run.out_of_iterations(math.inf):
             return Status.ITERATION_LIMIT
-        if not residuals.error <= LAG * run.options.tol ** (number / iterations):
+        least_error = min(residuals.error, least_error)  # The last point may be an extrapolation that went wrong.
+        if not least_error <= LAG * run.options.tol ** (number / iterations):
             break
-        imbalances.append(_imbalance(form, point, residuals))
+        imbalances.append(method.imbalance(point, earlier or point, residuals))
+        earlier = point
         if len(imbalances) > number // SETTLING and abs(change := float(np.mean(imbalances))) > math.log(2):
             method.set_rho(method.rho * math.exp(min(max(change, -3), 3)))
             v, imbalances = method.v_of(point), []
             anderson.restart()
     return Status.STALLED
-
-
-def _imbalance(form: StandardForm, point: Iterate, residuals: Residuals) -> float:
-    """The logarithm of the factor on ρ that would make the relative primal and dual residuals equal."""
-    n, norm = form.x_count, np.linalg.norm
-    shares = [norm(residuals.equations[part]) / (norm(form.g) or 1.0) for part in (slice(n), slice(n, None))]
-    for _, rows, on_x in form.cone.parts:
-        shares[on_x] += norm(residuals.slacks[rows]) / (norm(point.s) or 1.0)
-    return float(np.log(shares[1] / shares[0])) / 2 if min(shares) > 0 else 0.0
 
 
 def seconds_an_iteration(form: StandardForm) -> float:
