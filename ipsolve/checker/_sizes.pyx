@@ -60,9 +60,9 @@ cdef class Graph:
     """
 
     cdef Py_ssize_t rows, nodes
-    cdef const int[::1] column_starts, column_rows, relation_starts, members
+    cdef const int[::1] row_starts, column_starts, column_rows, relation_starts, members
     cdef const double[::1] values, weights, factors, own
-    cdef int[::1] row_starts, row_columns, row_places, node_starts, node_relations
+    cdef int[::1] row_columns, row_places, node_starts, node_relations
     cdef Queue waiting, waiting_relations
     cdef double[::1] sizes, candidates
     cdef bint rows_are_sums, crosses_cones

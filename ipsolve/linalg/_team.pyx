@@ -18,7 +18,7 @@ cdef extern from "pythread.h" nogil:  # None of these needs the GIL.
     int PyThread_acquire_lock(PyThread_type_lock lock, int wait)
     void PyThread_release_lock(PyThread_type_lock lock)
     void PyThread_free_lock(PyThread_type_lock lock)
-    long PyThread_start_new_thread(void (*function)(void*) noexcept nogil, void* argument)
+    unsigned long PyThread_start_new_thread(void (*function)(void*) noexcept nogil, void* argument)
 
 cdef extern from "flags.h" nogil:
     int read_flag(int* flag)
@@ -113,7 +113,7 @@ cdef void hire(Board* board, int helpers) noexcept nogil:
         if board.alarms[board.started] == NULL:
             return
         PyThread_acquire_lock(board.alarms[board.started], WAIT_LOCK)
-        if PyThread_start_new_thread(assist, board) == -1:
+        if PyThread_start_new_thread(assist, board) == <unsigned long>-1:
             PyThread_free_lock(board.alarms[board.started])
             return
         while read_flag(&board.running) == board.started:  # until it has taken its number
