@@ -53,6 +53,7 @@ class Solver(SolverBase):
     def solve(self, model: Any, **keywords: Any) -> Results:
         config, start, began = self.config, time.perf_counter(), datetime.datetime.now(datetime.UTC)
         options = config.solver_options.value() | dict(keywords.pop("solver_options", None) or {})
+        options |= {"relax": keywords.pop("relax")} if "relax" in keywords else {}  # as the refusal of integers advises
         config = config(value=keywords, preserve_implicit=True)
         options = {"time_limit": config.time_limit, "threads": config.threads or None} | options
         translation = Translation(model)
@@ -105,6 +106,7 @@ class IPSOLVE(LegacySolverWrapper, Solver):
         solver = old[0].solver
         _, solver.termination_condition, solver.status = _outcome(result, new.termination_condition == _New.unbounded)
         solver.name, solver.message, solver.wallclock_time = self.name, str(result.status), result.seconds["solve"]
+        solver.time = solver.wallclock_time
         return old[0]
 
 

@@ -149,3 +149,10 @@ def test_a_cone_with_a_constant(sign):
     model.hollow = pyo.Constraint(expr=x**2 - 4 <= z**2)
     with pytest.raises(ipsolve.InputError, match="'hollow' is nonconvex"):
         condition(model)
+
+
+def test_the_advice_on_integers_works_and_the_time_is_reported():
+    model = workshop()
+    model.x[0].domain = pyo.NonNegativeIntegers
+    found = pyo.SolverFactory("ipsolve").solve(model, relax=True)
+    assert pyo.value(model.profit) == pytest.approx(11.5) and found.solver.time > 0
