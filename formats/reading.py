@@ -64,7 +64,7 @@ def read(path: str | os.PathLike[str] | IO[bytes], format: str | None = None) ->
             if refusal.is_final:
                 raise InputError(str(refusal)) from None
     if is_modelling_language(text):
-        hint = "`glpsol --check -m MODEL -d DATA --wfreemps OUT.mps` or AMPL's `write` makes an MPS file of it"
+        hint = "`glpsol --check -m MODEL -d DATA --wlp OUT.lp` makes an LP file of it"  # Its MPS files have no sense.
         raise InputError(f"{source}:1: this looks like the modelling language GMPL or AMPL; {hint}")
     if not refusals:
         raise InputError(f"{source}:1: this is not the beginning of an MPS, LP, SDPA or CBF file")

@@ -78,7 +78,7 @@ def test_ampl_data_in_a_folder_is_no_problem():
     os.mkdir("folder")
     os.rename("plan.lp", "folder/plan.lp")
     Path("folder/data.dat").write_text("# foods\ndata;\nset FOOD := oats milk;\n")
-    assert run("folder").exit_code == 0 and "--wfreemps" in run("folder/data.dat").stderr
+    assert run("folder").exit_code == 0 and "--wlp" in run("folder/data.dat").stderr
 
 
 def test_a_big_solution_shows_its_largest_values():

@@ -210,7 +210,7 @@ def test_many_names_stay_apart(read):
         ("max x|st| x <= 4;| x >= 1;|end", ":3: a row ends without a semicolon"),
         ("maximize: x|subject to| x <= 4|end", ":1: no colon may follow"),
         ("x + y;|x <= 4;|", ":1: .*in lp_solve's dialect `min:` or `max:`"),
-        ("/* a model */|set FOOD;|", ":1: .*glpsol .*--wfreemps"),
+        ("/* a model */|set FOOD;|", ":1: .*glpsol .*--wlp"),
         ("# plan|max x|end", ":1: .*backslash"),
     ],
 )
