@@ -36,5 +36,5 @@ def read(text: str, problem: Problem, loosely: bool = False) -> Claim:
         entries.append(Entry(line, fields[1], line.value(fields[2]), line.value(fields[3])))
         last = number
     claim = listed_claim(problem, entries, rows, omits_zeros=True, loosely=loosely)
-    notes = claim.notes if rows or claim.has_duals else (_NO_DUALS,)
+    notes = claim.notes if rows or claim.has_duals or problem.integer.any() else (_NO_DUALS,)
     return replace(claim, objective=heading.value(stated[2]), digits=DIGITS, notes=notes, constant_factors=(1, -1, 0))

@@ -14,6 +14,7 @@ REPORT_DIGITS = 6
 BOUNDS_WIDTH = 28  # characters between a report's activity and its marginal
 
 _RAYS = {"infeasible": Status.PRIMAL_INFEASIBLE, "empty": Status.PRIMAL_INFEASIBLE, "unbounded": Status.DUAL_INFEASIBLE}
+_QUOTED = re.compile(r"(?<=[\[,])'[^'\n]{1,255}'(?=[\],])")  # an index in a name of GMPL
 _VALUES = re.compile(r"(?i)\s*(?:(?:B|N[LUFS]|\*)\s+)?(\S+)(.*)")
 
 
@@ -49,6 +50,7 @@ def _plain(text: str, problem: Problem) -> Claim:
 
 
 def _report(text: str, problem: Problem, loosely: bool) -> Claim:
+    text = _QUOTED.sub(lambda index: index[0].replace(" ", "_"), text)  # as glpsol writes them in a model
     raw, lines = text.split("\n"), lines_of(text)
     tables: dict[str, list[Entry]] = {"row": [], "column": []}
     table, objective, has_duals = None, None, False

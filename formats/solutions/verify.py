@@ -71,6 +71,8 @@ def _as_solution(problem: Problem, claim: Claim, point: Point, tol: float) -> Re
         report = _in_the_writers_units(problem, point, report)
     elif not report and report.primal is not None and report.primal <= tol:
         note = "The point is feasible, but the file's duals do not prove it optimal."
+        if problem.integer.any():
+            note += " An integer optimum need not be one of the relaxation, which is what is checked."
         report = replace(report, notes=(*report.notes, note))
     if claim.objective is not None and report.objective is not None:
         readings = report.objective + problem.constant * (np.array(claim.constant_factors) - 1)
@@ -85,12 +87,16 @@ def _as_solution(problem: Problem, claim: Claim, point: Point, tol: float) -> Re
 def _in_the_writers_units(problem: Problem, point: Point, report: Report) -> Report:
     """A row's natural size may be thousands, and hide a miss that no solver with an absolute tolerance leaves."""
     found = Checker(problem, cautious=True).assess(point)
-    allowed = CHECK_MARGIN * report.tol  # A solver meets its tolerance on the model as it has scaled it.
-    if found.primal <= allowed:
+    for kind, values, lower, upper in (
+        ("row", found.activities, problem.row_lower, problem.row_upper),
+        ("variable", point.x, problem.lower, problem.upper),
+    ):  # The margin is for a solver that meets its tolerance on the model as it has scaled it.
+        errors = found.primal_violations[kind]
+        np.minimum(errors, np.maximum(lower - values, values - upper) / CHECK_MARGIN, out=errors)
+    if not (worst := worst_violations(found, "primal", report.tol)):
         return report
     note = "The miss is small beside the model's sizes, but far above the absolute tolerance of this format's solvers."
-    worst = worst_violations(found, "primal", allowed)
-    return replace(report, error=found.primal, primal=found.primal, worst=worst, notes=(*report.notes, note))
+    return replace(report, error=worst[0].error, primal=worst[0].error, worst=worst, notes=(*report.notes, note))
 
 
 def _last_digit(claim: Claim) -> float:

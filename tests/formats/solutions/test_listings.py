@@ -131,3 +131,34 @@ def test_a_large_model_hides_no_miss_in_a_row_whose_terms_vanish(listing, miss, 
 def test_a_value_that_overflows_is_rejected_without_a_warning():
     Path("listing").write_text((DATA / "clp_all.txt").read_text().replace("0.57142857", "1e308"))
     assert run("check", DATA / "model.lp", "listing").stdout.startswith("rejected")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_value_that_overflows_while_the_objective_row_is_sought():
+    rows = "".join(f"i {k} b 1 0\n" for k in (1, 2))
+    Path("one.lp").write_text("min\n x\nst\n 9 x >= 1\nend\n")
+    Path("listing").write_text(f"s bas 2 1 f f 1\n{rows}j 1 b -1e308 0\n")
+    assert run("check", "one.lp", "listing").stdout.startswith("rejected")
+
+
+@pytest.mark.parametrize(("size", "accepted"), [(200, False), (2000, True)])
+def test_a_miss_of_a_thousandth_needs_terms_of_a_thousand(size, accepted):
+    Path("large.lp").write_text("min\n -x\nst\n cap: x + y + z <= 1e6\n even: y - z = 0\nend\n")
+    Path("listing").write_text(f"x 9e5\ny {size + 1e-3}\nz {size}\n")
+    assert findings("large.lp", "listing")["accepted"] == accepted
+
+
+def test_an_integer_optimum_of_cbc():
+    Path("whole.lp").write_text("max\n x\nst\n cap: 2 x <= 3\ngeneral\n x\nend\n")
+    Path("values").write_text("Optimal - objective value 1\n 0 x 1 1\n")
+    Path("all").write_text("Optimal - objective value 1\n 0 cap 2 0\n 0 x 1 1\n")
+    found = findings("whole.lp", "values")
+    assert found["accepted"] and "printingOptions" not in str(found["notes"])
+    assert "relaxation" in str(findings("whole.lp", "all")["notes"])
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="needs glpsol")
+def test_a_report_on_gmpl_names_with_blanks():
+    Path("m.mod").write_text("set C := {'San Diego', 'a b'}; var x{C} >= 1; minimize f: sum{c in C} x[c]; end;\n")
+    subprocess.run(["glpsol", "-m", "m.mod", "--wfreemps", "m.mps", "-o", "report"], check=True, capture_output=True)
+    assert findings("m.mps", "report")["accepted"]
