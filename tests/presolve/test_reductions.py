@@ -68,7 +68,6 @@ def test_presolve_finds_a_certificate(problem, claim):
 
 def test_nothing_to_do():
     assert reduce(Problem([-1, -1], [[1, 2], [2, 1]], -INF, 3, 0)) is None
-    assert reduce(Problem([1], lower=1, upper=0)) is None
 
 
 def test_a_huge_bound_that_has_gone_leaves_no_rounding_behind():

@@ -16,7 +16,7 @@ from ipsolve.reformulate.transform import Decided
 
 
 def reduce(problem: Problem) -> "Reduction | Decided | None":
-    """Reduce a minimisation without quadratic rows; None if no rule applies."""
+    """Reduce a minimisation without quadratic rows or crossed bounds; None if no rule applies."""
     cones = cones_on_rows(problem)
     workspace = _rules.apply_rules(problem, cones)
     if workspace.farkas or workspace.ray:

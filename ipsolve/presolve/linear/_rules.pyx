@@ -35,8 +35,6 @@ def apply_rules(problem, cones):
     load_rows(w, problem)
     if cones:
         load_cones(w, cones, problem.variable_cones.members)
-    if has_crossed_bounds(w):
-        return w
     settle(w)
     while w.is_open():
         before = w.removed_lines

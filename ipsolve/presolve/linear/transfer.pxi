@@ -35,17 +35,6 @@ cdef int pin_owners(Line* lines, const int[::1] owners) except -1:
     return 0
 
 
-cdef bint has_crossed_bounds(Workspace w) noexcept:
-    cdef int axis, k
-    cdef Interval bounds
-    for axis in range(2):
-        for k in range(w.sizes[axis]):
-            bounds = w.lines[axis][k].bounds
-            if bounds.lower > bounds.upper or bounds.lower == INFINITY or bounds.upper == -INFINITY:
-                return True
-    return False
-
-
 def surviving(Workspace w, int axis):
     """The numbers, and the lower and upper bounds, of the rows (axis 0) or the columns (1) that are left."""
     cdef int index, count = 0
