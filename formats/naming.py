@@ -1,41 +1,19 @@
 """Names that do not clash, and that a format allows."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
+from ipsolve.base.text import NamePool
 from ipsolve.formats.typography import TYPOGRAPHIC
-
-
-class NamePool:
-    """Hands out names that differ from those taken, and from each other."""
-
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = set(taken)
-        self._last_suffix: dict[str, int] = {}
-
-    def fresh(self, wanted: str) -> str:
-        name = wanted
-        while name in self._taken:
-            suffix = self._last_suffix[wanted] = self._last_suffix.get(wanted, 1) + 1
-            name = f"{wanted}_{suffix}"
-        self._taken.add(name)
-        return name
 
 
 def distinct(names: list[str], prefix: str) -> tuple[list[str], list[int]]:
     """The names with each empty one numbered and each repeat suffixed, and the positions of the repeats."""
     if "" not in names and len(set(names)) == len(names):
         return names, []
-    pool, seen, result, repeated = NamePool(names), set(), [], []
-    for position, name in enumerate(names):
-        if not name:
-            name = pool.fresh(f"{prefix}{position + 1}")
-        elif name in seen:
-            name = pool.fresh(name)
-            repeated.append(position)
-        seen.add(name)
-        result.append(name)
-    return result, repeated
+    pool = NamePool(names)
+    result = [pool.claim(name) if name else pool.fresh(f"{prefix}{k}") for k, name in enumerate(names, 1)]
+    return result, [k for k, name in enumerate(names) if name and name != result[k]]
 
 
 def legalised(names: list[str], what: str, mend: Callable[[str], str], notes: list[str]) -> list[str]:
@@ -43,12 +21,9 @@ def legalised(names: list[str], what: str, mend: Callable[[str], str], notes: li
     mended = list(map(mend, names))
     if mended == names and len(set(names)) == len(names):
         return names
-    pool, seen = NamePool(name for name, legal in zip(names, mended, strict=True) if name == legal), set()
-    for position, name in enumerate(names):
-        if name != mended[position] or name in seen:
-            mended[position] = pool.fresh(mended[position])
-            notes.append(f"{what} {name!r} is renamed {mended[position]!r}")
-        seen.add(name)
+    pool = NamePool(name for name, legal in zip(names, mended, strict=True) if name == legal)
+    mended = [pool.claim(name) if name == new else pool.fresh(new) for name, new in zip(names, mended, strict=True)]
+    notes += [f"{what} {old!r} is renamed {new!r}" for old, new in zip(names, mended, strict=True) if old != new]
     return mended
 
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from ipsolve.base.arrays import Indices, as_indices, runs, starts_of
 from ipsolve.base.csc import as_csc
 from ipsolve.base.errors import InputError
+from ipsolve.base.text import NamePool
 from ipsolve.formats.faults import quoted
-from ipsolve.formats.naming import NamePool
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import CONSTANT, QuadraticRows
 from ipsolve.reformulate.extension import with_matrix

@@ -8,7 +8,8 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ipsolve.base.arrays import Vector, as_indices, starts_of
-from ipsolve.formats.naming import NamePool, legalised, plain
+from ipsolve.base.text import NamePool
+from ipsolve.formats.naming import legalised, plain
 from ipsolve.formats.writers import restating
 from ipsolve.formats.writers.draft import Draft, numbered
 from ipsolve.formats.writers.printing import Words, comments, lines, number, spelled, words

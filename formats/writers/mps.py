@@ -8,7 +8,8 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ipsolve.base.arrays import Mask, Vector
-from ipsolve.formats.naming import NamePool, legalised, plain
+from ipsolve.base.text import NamePool
+from ipsolve.formats.naming import legalised, plain
 from ipsolve.formats.readers.mps import CONE_TYPES
 from ipsolve.formats.writers import restating
 from ipsolve.formats.writers.draft import Draft

@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from ipsolve.base.arrays import Mask, Vector, starts_of
 from ipsolve.base.csc import as_csc, without_zeros
+from ipsolve.base.text import NamePool
 from ipsolve.formats.faults import quoted
-from ipsolve.formats.naming import NamePool
 from ipsolve.formats.writers.draft import Draft
 from ipsolve.problem.constraints import CONSTANT, ConeKind, Cones, MatrixBlocks, joined
 from ipsolve.problem.convexity import require_convex

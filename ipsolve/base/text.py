@@ -1,7 +1,7 @@
 """Users' names and paths, made to stay text wherever they are shown."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -25,19 +25,32 @@ def spreadsheet_text(text: str) -> str:
     return "'" * text.startswith(_FORMULA_STARTS) + _CONTROL.sub(lambda found: printable(found[0]), unicode_text(text))
 
 
+class NamePool:
+    """Hands out names that differ from those taken, and from each other."""
+
+    def __init__(self, taken: Iterable[str], separator: str = "_") -> None:
+        self._taken, self._separator = set(taken), separator
+        self._claimed: set[str] = set()
+        self._last_suffix: dict[str, int] = {}
+
+    def fresh(self, wanted: str) -> str:
+        name = wanted
+        while name in self._taken:
+            suffix = self._last_suffix[wanted] = self._last_suffix.get(wanted, 1) + 1
+            name = f"{wanted}{self._separator}{suffix}"
+        self._taken.add(name)
+        return name
+
+    def claim(self, name: str) -> str:
+        """One of the names that were given as taken. The first to ask for it keeps it; the others get fresh ones."""
+        if name in self._claimed:
+            return self.fresh(name)
+        self._claimed.add(name)
+        return name
+
+
 def distinct(names: Sequence[str]) -> Sequence[str]:
     """The names as keys. Where one comes again, it becomes name#2, name#3, and so on."""
-    taken = set(names)
-    if len(taken) == len(names):
+    if len(set(names)) == len(names):
         return names
-    copies: dict[str, int] = {}
-    keys = []
-    for name in names:
-        key = name
-        copies[name] = copies.get(name, 0) + 1
-        if copies[name] > 1:
-            while (key := f"{name}#{copies[name]}") in taken:
-                copies[name] += 1
-            taken.add(key)
-        keys.append(key)
-    return keys
+    return list(map(NamePool(names, "#").claim, names))
