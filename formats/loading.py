@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import sys
 import zlib
 from collections.abc import Callable
 from importlib import import_module
@@ -50,6 +51,14 @@ def load(file: IO[bytes], expected: bytes | None = None) -> bytes:
     text = text.rstrip(b"\x00\x1a")  # padding, and the end-of-file mark of DOS
     _require_model(text, expected)
     return text
+
+
+def load_named(path: str | os.PathLike[str], expected: bytes | None = None) -> bytes:
+    """The same by the file's name, where `-` is standard input."""
+    if path == "-":
+        return load(sys.stdin.buffer if sys.stdin else io.BytesIO(), expected)
+    with open(path, "rb") as file:
+        return load(file, expected)
 
 
 def _read_all(file: IO[bytes]) -> bytes:

@@ -1,8 +1,6 @@
 """Read a problem from a file in any of the formats."""
 
-import io
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +12,7 @@ import numpy as np
 
 from ipsolve.base.errors import InputError
 from ipsolve.formats.faults import Fault, ModelFault, Oddities, located
-from ipsolve.formats.loading import load
+from ipsolve.formats.loading import load, load_named
 from ipsolve.formats.recognition import check_format, format_by_content, format_by_name, is_modelling_language
 from ipsolve.formats.typography import without_typography
 from ipsolve.problem import Problem
@@ -108,10 +106,7 @@ def _load(path: str | os.PathLike[str] | IO[bytes]) -> tuple[str, bytes]:
             source = str(getattr(path, "name", "<stream>"))
             return source, load(path)
         source = "<stdin>" if path == "-" else os.fspath(path)
-        if path == "-":
-            return source, load(sys.stdin.buffer if sys.stdin else io.BytesIO())
-        with open(source, "rb") as file:
-            return source, load(file)
+        return source, load_named(path)
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror or error}") from None
     except Fault as fault:

@@ -90,7 +90,7 @@ cdef class TableScanner:
             raise self.fault(f"expected a whole number of at most 18 digits, found {shown(self.word())}")
         return <int64_t>value
 
-    cdef inline int end_line(self, str shape) except -1:
+    cpdef inline int end_line(self, str shape) except -1:
         """Pass what is left of the line: a comment or, in SDPA, any text but a further number."""
         if not ends_line(self.p[0]):
             if self.at_number() or not (self.sdpa or self.comments[self.p[0]]):
@@ -119,9 +119,6 @@ cdef class TableScanner:
 
     def skip_line(self):
         self.p = end_of_line(self.p)
-
-    def finish_line(self, str shape):
-        self.end_line(shape)
 
     def take_numbers(self, int64_t most):
         """Numbers on any lines, until there are `most` or something else comes."""

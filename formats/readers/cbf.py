@@ -122,7 +122,7 @@ class _Sections:
     def _table(self, keyword: bytes) -> Table:
         place, count, valued = self.scanner.place(), self._count(), keyword.endswith(b"COORD")
         shape = ", ".join(f"a {what}" for what in TABLES[keyword]) + " and a value" * valued
-        self.scanner.finish_line("the count")
+        self.scanner.end_line("the count")
         table = Table(*self.scanner.take_table(count, len(TABLES[keyword]), valued, shape))
         require_all(self.scanner, f"{keyword.decode()} entries", count, len(table.places), place)
         return table

@@ -23,7 +23,7 @@ def read_sparse(text: bytes, oddities: Oddities) -> Problem:
     scanner = TableScanner(text, sdpa=True)
     c, sizes = _heading(scanner, text)
     if len(c):
-        scanner.finish_line(f"the {len(c)} objective coefficients")
+        scanner.end_line(f"the {len(c)} objective coefficients")
     table = Table(*scanner.take_table(tables.LARGEST_COUNT, 4, True, ENTRY))
     if scanner.peek():
         raise Fault(scanner.place(), f"expected {ENTRY}, found {quoted(scanner.peek())}")

@@ -1,16 +1,13 @@
 """Read a solution file in any of the formats."""
 
-import io
 import re
-import sys
-from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 
 from ipsolve.base.errors import InputError
 from ipsolve.formats.faults import Fault, decoded
-from ipsolve.formats.loading import load
+from ipsolve.formats.loading import load_named
 from ipsolve.formats.solutions import READ_ONLY, module_of, obstacle_to
 from ipsolve.formats.solutions.claim import Claim
 from ipsolve.formats.solutions.scanning import LineFault
@@ -60,8 +57,7 @@ def read_solution(path: str, problem: Problem, format: str | None = None, loosel
 
 def _text(path: str, problem: Problem) -> str:
     """With plain blanks and signs for typographic ones, unless those could be parts of names."""
-    with nullcontext(sys.stdin.buffer if sys.stdin else io.BytesIO()) if path == "-" else open(path, "rb") as file:
-        text = load(file, expected=b"CPLEXSolution")
+    text = load_named(path, expected=b"CPLEXSolution")
     if (plain := without_typography(text)) and "".join((*problem.variable_names, *problem.row_names)).isascii():
         text = plain[0]
     return decoded(text)

@@ -65,12 +65,11 @@ def is_solution_file(path: str) -> bool:
     if not os.path.isfile(path):
         return True
     from ipsolve.formats.faults import Fault
-    from ipsolve.formats.loading import load
+    from ipsolve.formats.loading import load_named
     from ipsolve.formats.reading import read
 
     try:
-        with open(path, "rb") as file:
-            text = load(file)
+        text = load_named(path)
         if format_by_content(text) != "sdpa":  # A damaged model is a model too.
             return format_by_content(text) is None
         read(path)  # CSDP's solutions begin with a number, as its problems do.
