@@ -3,13 +3,12 @@
 import csv
 import io
 import json
-import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ipsolve.base.method_names import shown_name
 from ipsolve.base.options import Record
-from ipsolve.base.text import printable
+from ipsolve.base.text import printable, strict
 from ipsolve.formats.solutions.failure import SCHEMA_VERSION
 
 if TYPE_CHECKING:
@@ -126,16 +125,6 @@ LOG_WRITERS: dict[str, type[LogWriter]] = {"text": TextLog, "csv": CsvLog, "json
 def log_format_of(path: str) -> str:
     extension = path.rpartition(".")[2].lower()
     return extension if "." in path and extension in LOG_WRITERS else "text"
-
-
-def strict(value: Any) -> Any:
-    """A record or a document in Python's own types, with None for what is not finite."""
-    if isinstance(value, dict):
-        return {key: strict(inner) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(strict, value))
-    plain = value.item() if hasattr(value, "item") else value
-    return None if isinstance(plain, float) and not math.isfinite(plain) else plain
 
 
 def sizes(problem: "Problem") -> str:

@@ -1,7 +1,9 @@
-"""Users' names and paths, made to stay text wherever they are shown."""
+"""Users' names and paths, made to stay text wherever they are shown, and values that JSON can hold."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 _UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -23,6 +25,16 @@ def printable(text: str) -> str:
 def spreadsheet_text(text: str) -> str:
     """A CSV cell that no spreadsheet runs. Controls other than tabs and line feeds are spelled out."""
     return "'" * text.startswith(_FORMULA_STARTS) + _CONTROL.sub(lambda found: printable(found[0]), unicode_text(text))
+
+
+def strict(value: Any) -> Any:
+    """A record or a document in Python's own types, with None for what is not finite."""
+    if isinstance(value, dict):
+        return {key: strict(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(strict, value))
+    plain = value.item() if hasattr(value, "item") else value
+    return None if isinstance(plain, float) and not math.isfinite(plain) else plain
 
 
 class NamePool:

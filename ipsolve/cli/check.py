@@ -11,9 +11,9 @@ import click
 from ipsolve.base.errors import OptionError
 from ipsolve.base.options import Options
 from ipsolve.base.status import Status
+from ipsolve.base.text import strict
 from ipsolve.cli import options
 from ipsolve.cli.terminal import say, warn
-from ipsolve.formats.logs import strict
 from ipsolve.formats.solutions import READ_ONLY, SOLUTION_FORMATS
 
 if TYPE_CHECKING:

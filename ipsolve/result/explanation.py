@@ -1,11 +1,10 @@
 """What an explanation holds, and how it reads as text and as JSON."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ipsolve.base.text import printable
+from ipsolve.base.text import printable, strict
 
 MAX_LINES = 30  # of one list in the text; JSON has them all
 _RELATIONS = {"lower": ">=", "upper": "<="}
@@ -64,7 +63,7 @@ class InfeasibleSubsystem:
 
     def to_json(self) -> dict[str, Any]:
         terms = [
-            {"kind": t.kind, "name": t.name, "side": t.side, "limit": _finite(t.limit), "multiplier": t.multiplier}
+            {"kind": t.kind, "name": t.name, "side": t.side, "limit": strict(t.limit), "multiplier": t.multiplier}
             for t in self.terms
         ]
         return {
@@ -72,7 +71,7 @@ class InfeasibleSubsystem:
             "bounds": [{"variable": name, "side": side} for name, side in self.bounds],
             "cones": [{"kind": term.kind, "name": term.name} for term in self.terms if term.side is None],
             "irreducible": self.irreducible,
-            "proof": {"terms": terms, "value": _finite(self.value)},
+            "proof": {"terms": terms, "value": strict(self.value)},
         }
 
 
@@ -140,10 +139,6 @@ class Explanation:
         if self.runaway:
             keys["unbounded"] = asdict(self.runaway)
         return keys
-
-
-def _finite(number: float | None) -> float | None:
-    return number if number is not None and math.isfinite(number) else None
 
 
 def _aligned(table: Sequence[Iterable[str]]) -> list[str]:
