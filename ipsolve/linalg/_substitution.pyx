@@ -46,25 +46,25 @@ cdef class Substitution:
         share(forward_branch, <void*>self, trunk, trunk)
         for branch in range(1, trunk):
             self.layout.add_to_trunk(&self.spare[branch - 1, 0], self.x)
-        self.forward(trunk, self.x)
-        self.backward(trunk, self.x)
+        self.sweep(trunk, self.x, forward=True)
+        self.sweep(trunk, self.x, forward=False)
         share(backward_branch, <void*>self, trunk, trunk)
 
     cdef void forward_branch(self, int branch) noexcept nogil:
         if branch:
             self.layout.split_off(branch, self.x, &self.spare[branch - 1, 0])
-        self.forward(branch, &self.spare[branch - 1, 0] if branch else self.x)
+        self.sweep(branch, &self.spare[branch - 1, 0] if branch else self.x, forward=True)
 
     cdef void backward_branch(self, int branch) noexcept nogil:
         if branch == 0:
-            self.backward(branch, self.x)
+            self.sweep(branch, self.x, forward=False)
             return
         cdef double* own = &self.spare[branch - 1, 0]
         self.layout.copy_nodes(self.layout.branch_count, self.x, own)
-        self.backward(branch, own)
+        self.sweep(branch, own, forward=False)
         self.layout.copy_nodes(branch, own, self.x)
 
-    cdef void forward(self, int branch, double* x) noexcept nogil:
+    cdef inline void sweep(self, int branch, double* x, bint forward) noexcept nogil:
         cdef const double* l = self.l
         cdef const int* rows = &self.layout.rows[0]
         cdef double* front = &self.fronts[branch, 0]
@@ -72,24 +72,16 @@ cdef class Substitution:
         cdef const Panel* panel
         cdef unsigned int mode = flush_subnormals()
         cdef int k
-        scalars_forward(&self.layout.runs[start.run, 0], end.run - start.run, l + start.values, rows + start.values, x)
-        for k in range(start.panel, end.panel):
-            panel = &self.layout.panels[self.layout.branch_panels[k]]
-            panel_forward(panel.height, panel.width, l + panel.values, panel.stride, rows + panel.rows, x, front)
-        restore_mode(mode)
-
-    cdef void backward(self, int branch, double* x) noexcept nogil:
-        cdef const double* l = self.l
-        cdef const int* rows = &self.layout.rows[0]
-        cdef double* front = &self.fronts[branch, 0]
-        cdef Branch start = self.layout.branches[branch], end = self.layout.branches[branch + 1]
-        cdef const Panel* panel
-        cdef unsigned int mode = flush_subnormals()
-        cdef int k
-        for k in range(end.panel - 1, start.panel - 1, -1):
-            panel = &self.layout.panels[self.layout.branch_panels[k]]
-            panel_backward(panel.height, panel.width, l + panel.values, panel.stride, rows + panel.rows, x, front)
-        scalars_backward(&self.layout.runs[start.run, 0], end.run - start.run, l + end.values, rows + end.values, x)
+        if forward:
+            scalars_forward(&self.layout.runs[start.run, 0], end.run - start.run, l + start.values, rows + start.values, x)
+            for k in range(start.panel, end.panel):
+                panel = &self.layout.panels[self.layout.branch_panels[k]]
+                panel_forward(panel.height, panel.width, l + panel.values, panel.stride, rows + panel.rows, x, front)
+        else:
+            for k in range(end.panel - 1, start.panel - 1, -1):
+                panel = &self.layout.panels[self.layout.branch_panels[k]]
+                panel_backward(panel.height, panel.width, l + panel.values, panel.stride, rows + panel.rows, x, front)
+            scalars_backward(&self.layout.runs[start.run, 0], end.run - start.run, l + end.values, rows + end.values, x)
         restore_mode(mode)
 
 

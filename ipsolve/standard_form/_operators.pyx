@@ -109,27 +109,15 @@ cdef class SaddleMatrix:
 
     def add_product(self, unknowns, totals):
         """totals += M unknowns"""
-        cdef const int[::1] starts = self.p_starts, rows = self.p_rows
-        cdef const double[::1] values = self.p_values
-        cdef double *x = data(unknowns, self.size)
-        cdef double *out = data(totals, self.size)
-        cdef double total
-        cdef Py_ssize_t j, k
-        self.sweep(x, out, NULL)
-        for j in range(self.n if values.shape[0] else 0):
-            total = 0
-            for k in range(starts[j], starts[j + 1]):
-                total += values[k] * x[rows[k]]
-            out[j] += total
+        self.add_terms(data(unknowns, self.size), data(totals, self.size), NULL, NULL)
 
-    def add_product_and_sizes(self, unknowns, totals, total_sizes, curvatures):
-        """totals += Mu, total_sizes += |M||u| and curvatures = Px. An LP leaves those as they are."""
+    def add_product_and_sizes(self, unknowns, totals, sizes, curvatures):
+        """totals += Mu, sizes += |M||u| and curvatures = Px. An LP leaves those as they are."""
+        self.add_terms(data(unknowns, self.size), data(totals, self.size), data(sizes, self.size), data(curvatures, self.n))
+
+    cdef inline int add_terms(self, const double* u, double* out, double* sizes, double* curvature) except -1:
         cdef const int[::1] starts = self.p_starts, rows = self.p_rows
         cdef const double[::1] values = self.p_values
-        cdef double *u = data(unknowns, self.size)
-        cdef double *out = data(totals, self.size)
-        cdef double *sizes = data(total_sizes, self.size)
-        cdef double *curvature = data(curvatures, self.n)
         cdef Py_ssize_t n = self.n, j, k
         cdef double term, total, size
         self.sweep(u, out, sizes)
@@ -138,9 +126,11 @@ cdef class SaddleMatrix:
             for k in range(starts[j], starts[j + 1]):
                 term = values[k] * u[rows[k]]
                 total, size = total + term, size + fabs(term)
-            curvature[j] = total
             out[j] += total
-            sizes[j] += size
+            if sizes:
+                curvature[j] = total
+                sizes[j] += size
+        return 0
 
 
 cdef object stretches(const int[::1] picked, const double[::1] signs):
