@@ -9,8 +9,8 @@ class Factor:
     values: Vector
     spare: Matrix
     slices: int
-    repaired: int
-    finite: bool
+    repairs: int
+    not_finite: int
     def __init__(self, layout: Layout, signs: Vector, slices: int = 1) -> None: ...
     def begin(self, entries: Vector, shift: Vector, poll: Callable[[], object], is_single: bool = False) -> None: ...
     def release(self) -> None: ...

@@ -102,7 +102,8 @@ cdef class Factor:
     cdef readonly int slices
     cdef double[:, ::1] slice_values  # The values of the panel, and then the terms of its pivots.
     cdef bint is_single  # Large products are formed in single precision, where the processor gains by that.
-    cdef int next_task, abandoned, repairs, not_finite
+    cdef int next_task, abandoned
+    cdef readonly int repairs, not_finite
 
     def __init__(self, Layout layout, signs, int slices=1):
         self.layout, self.order = layout, layout.order
@@ -113,14 +114,6 @@ cdef class Factor:
         self.slices, self.stripe_bits = slices, int(layout.stored // (2 * STRIPES)).bit_length()
         if slices > 1:
             self.slice_values = np.empty((slices - 1, layout.root_values + layout.widest + OVERRUN))
-
-    @property
-    def repaired(self):
-        return self.repairs
-
-    @property
-    def finite(self):
-        return not self.not_finite
 
     def begin(self, const double[::1] entries, const double[::1] shift, poll, bint is_single=False):
         """Load a matrix, and eliminate its scalar columns."""

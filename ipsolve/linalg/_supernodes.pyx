@@ -53,7 +53,7 @@ cdef class Supernodes:
     cdef double[::1] zeros
     cdef int size
     cdef readonly int scalars
-    cdef readonly double flops, nonzeros, factor_cost, solve_cost
+    cdef readonly double flops, nonzeros, factor_cost, solve_cost, iteration_cost
 
     def __init__(self, const int[::1] parent, const int[::1] count):
         self.parent, self.count, self.size = parent, count, parent.shape[0]
@@ -63,10 +63,7 @@ cdef class Supernodes:
         self.choose_scalars()
         self.amalgamate(work[4], work[5], work[6])
         self.predict_costs()
-
-    @property
-    def iteration_cost(self):
-        return self.factor_cost + SOLVES * self.solve_cost
+        self.iteration_cost = self.factor_cost + SOLVES * self.solve_cost
 
     cdef int longest_affordable_scalar(self) noexcept nogil:
         cdef double products[LONGEST_SCALAR + 1]

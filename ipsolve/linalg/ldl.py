@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ipsolve.base.arrays import Indices, Mask, Matrix, Vector, as_indices, runs, starts_of
+from ipsolve.base.arrays import Indices, Mask, Vector, as_indices, runs, starts_of
 from ipsolve.base.budget import NO_DEADLINE, Budget
 from ipsolve.base.csc import Csc, without_zeros
 from ipsolve.base.errors import NumericalTrouble, TooLarge
@@ -42,12 +42,7 @@ class SparseLdl:
         budget: Budget = NO_DEADLINE,
         adjust: Callable[[Indices], Indices] | None = None,
     ) -> None:
-        i, j, signs, zero_diagonal = (
-            as_indices(i),
-            as_indices(j),
-            np.ascontiguousarray(signs, float),
-            np.ascontiguousarray(zero_diagonal, bool),
-        )
+        i, j = as_indices(i), as_indices(j)
         if not len(signs) == len(zero_diagonal) == size:
             raise ValueError(f"signs and zero_diagonal must have one entry for each of the {size} nodes")
         graph = graph_of(size, i, j)
@@ -80,14 +75,13 @@ class SparseLdl:
         """Factor the matrix with these entries plus diag(shift), and return the number of pivots repaired."""
         self._factor.begin(values, shift, self._poll, single)
         self._schedule.compute_panels()
-        if not self._factor.finite:
+        if self._factor.not_finite:
             raise NumericalTrouble("the factorisation met a number that is not finite")
-        return self._factor.repaired
+        return self._factor.repairs
 
-    def solve(self, rhs: Vector | Matrix) -> None:
-        """Overwrite a right-hand side, or each row of a matrix of them, with the solution."""
-        for row in (rhs,) if rhs.ndim == 1 else rhs:
-            self._substitution.solve(self._factor.values, row)
+    def solve(self, rhs: Vector) -> None:
+        """Overwrite a right-hand side with the solution."""
+        self._substitution.solve(self._factor.values, rhs)
 
     def release(self) -> None:
         """Give up the memory of the last factors. The analysis stays."""

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ipsolve.base.arrays import Indices, Mask, as_indices
+from ipsolve.base.budget import NO_DEADLINE
 from ipsolve.linalg._graph import adjacency
 from ipsolve.linalg._minimum_degree import greedy_order
 
@@ -24,10 +25,6 @@ class Graph(NamedTuple):
         return len(self.starts) - 1
 
 
-def keep_going() -> None:
-    """The poll that never interrupts."""
-
-
 def graph_of(size: int, i: ArrayLike, j: ArrayLike) -> Graph:
     """The graph of a symmetric pattern, whose entries may repeat and lie in either triangle."""
     return Graph(*adjacency(size, as_indices(i), as_indices(j)))
@@ -35,10 +32,10 @@ def graph_of(size: int, i: ArrayLike, j: ArrayLike) -> Graph:
 
 def minimum_degree(size: int, i: ArrayLike, j: ArrayLike) -> Indices:
     """The approximate minimum degree order of the symmetric pattern (i, j)."""
-    return greedy_order(*graph_of(size, i, j), np.zeros(size, bool), False, keep_going)
+    return greedy_order(*graph_of(size, i, j), np.zeros(size, bool), False, NO_DEADLINE.poll)
 
 
-def minimum_fill(graph: Graph, zero_diagonal: Mask, poll: Poll = keep_going) -> Indices:
+def minimum_fill(graph: Graph, zero_diagonal: Mask, poll: Poll = NO_DEADLINE.poll) -> Indices:
     """The approximate minimum fill order. A zero-diagonal node waits until one of its neighbours has been eliminated.
 
     Until then its pivot is tiny, and would swamp those neighbours' entries.

@@ -7,9 +7,9 @@ a task each, so that one thread can gather updates while another finishes the pa
 import numpy as np
 
 from ipsolve.base.arrays import Indices, as_indices
+from ipsolve.base.budget import NO_DEADLINE
 from ipsolve.linalg._layout import Layout
 from ipsolve.linalg._numeric import Factor, Worker
-from ipsolve.linalg.ordering import keep_going
 from ipsolve.linalg.thread_pool import WORTH_SHARING, ThreadPool
 from ipsolve.linalg.threads import blas_threads
 
@@ -42,7 +42,7 @@ class Schedule:
 
     def _take_tasks(self, part: int, _parts: int) -> None:
         try:
-            self._workers[part].run(*self._tasks, keep_going if part else self._pool.poll)
+            self._workers[part].run(*self._tasks, NO_DEADLINE.poll if part else self._pool.poll)
         except BaseException:
             self._factor.abandon()
             raise

@@ -4,12 +4,13 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ipsolve.base.budget import NO_DEADLINE
 from ipsolve.base.errors import TimeUp
 from ipsolve.linalg import dissection
 from ipsolve.linalg._graph import condensable_blocks, condensed_graph
 from ipsolve.linalg._tree import elimination_tree, first_neighbours
 from ipsolve.linalg.ldl import SparseLdl
-from ipsolve.linalg.ordering import graph_of, keep_going, minimum_degree, minimum_fill, with_zero_diagonals_delayed
+from ipsolve.linalg.ordering import graph_of, minimum_degree, minimum_fill, with_zero_diagonals_delayed
 
 
 @st.composite
@@ -80,7 +81,7 @@ def test_the_condensed_graph_is_that_of_the_schur_complement(pattern, share):
         rng.random(size) < 0.2,
     )
     blocks, _, _ = condensable_blocks(*graph, signs, zero_diagonal, 1.0)
-    condensed, kept, starts, neighbours, untouched = condensed_graph(*graph, blocks, np.inf, keep_going)
+    condensed, kept, starts, neighbours, untouched = condensed_graph(*graph, blocks, np.inf, NO_DEADLINE.poll)
     condensed = condensed[signs[condensed].argsort()]
     hanging = dense(*pattern)[condensed[signs[condensed] < 0]]  # each on one condensed node of the other sign
     assert np.all(hanging.sum(axis=1) == 1) and np.isin(hanging.nonzero()[1], condensed[signs[condensed] > 0]).all()
@@ -90,7 +91,7 @@ def test_the_condensed_graph_is_that_of_the_schur_complement(pattern, share):
     ]
     assert np.array_equal(as_dense(starts, neighbours), left | left.T)
     assert np.array_equal(untouched, ~dense(*pattern)[np.ix_(kept, condensed)].any(axis=1))
-    assert condensed_graph(*graph, blocks, len(neighbours) - 1, keep_going) is None or len(neighbours) == 0
+    assert condensed_graph(*graph, blocks, len(neighbours) - 1, NO_DEADLINE.poll) is None or len(neighbours) == 0
 
 
 @given(patterns())
@@ -126,14 +127,16 @@ def test_weak_nodes_follow_a_neighbour():
 def test_dissection_beats_minimum_degree_on_a_cube():
     pattern = grid(14, 14, 14)
     graph = graph_of(*pattern)
-    assert fill_of(graph, dissection.nested_dissection(*graph, keep_going)) < fill_of(graph, minimum_degree(*pattern))
+    assert fill_of(graph, dissection.nested_dissection(*graph, NO_DEADLINE.poll)) < fill_of(
+        graph, minimum_degree(*pattern)
+    )
 
 
 def test_dissection_leaves_hubs_to_the_end():
     size, hubs = 300, [7, 150, 299]
     path = np.setdiff1d(np.arange(size), hubs)
     graph = graph_of(size, [*path[1:], *np.repeat(hubs, len(path))], [*path[:-1], *np.tile(path, len(hubs))])
-    order = dissection.nested_dissection(*graph, keep_going)
+    order = dissection.nested_dissection(*graph, NO_DEADLINE.poll)
     assert sorted(order) == list(range(size))
     assert sorted(order[-3:]) == hubs
     assert fill_of(graph, order) <= size * (1 + 2 + len(hubs))  # A node of a path keeps two neighbours on it.
@@ -144,14 +147,14 @@ def test_dissection_in_another_process(monkeypatch):
         raise TimeUp
 
     graph = graph_of(*grid(20, 20))
-    here = dissection.nested_dissection(*graph, keep_going)
-    assert np.array_equal(dissection._order_in_another_process(*graph, keep_going), here)
+    here = dissection.nested_dissection(*graph, NO_DEADLINE.poll)
+    assert np.array_equal(dissection._order_in_another_process(*graph, NO_DEADLINE.poll), here)
     monkeypatch.setattr(dissection, "LONGEST_UNINTERRUPTED", 0)
     monkeypatch.setattr(dissection, "POLL_INTERVAL", 0)
     with pytest.raises(TimeUp):
         dissection.nested_dissection(*graph, time_up)
     monkeypatch.setattr("sys.executable", "no-such-python")
-    assert np.array_equal(dissection.nested_dissection(*graph, keep_going), here)
+    assert np.array_equal(dissection.nested_dissection(*graph, NO_DEADLINE.poll), here)
 
 
 def test_a_slack_does_not_inherit_the_entries_of_its_row():

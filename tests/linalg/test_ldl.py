@@ -39,7 +39,8 @@ def factored(matrix, signs, zero_diagonal=None, **options):
 
 def solution(ldl, rhs):
     result = np.array(rhs, dtype=float)
-    ldl.solve(result)
+    for row in np.atleast_2d(result):
+        ldl.solve(row)
     return result
 
 
@@ -81,7 +82,7 @@ def test_empty_and_diagonal_matrices():
 
 
 def test_entries_may_repeat_and_lie_in_either_triangle():
-    ldl = SparseLdl(2, [0, 1, 0, 0], [1, 0, 0, 0], [1, -1], [False, True])
+    ldl = SparseLdl(2, [0, 1, 0, 0], [1, 0, 0, 0], np.array([1.0, -1.0]), np.array([False, True]))
     for values, dense in (([1.0, 2, 3, 4], [[8, 3], [3, -2]]), ([5.0, 0, 0, 1], [[2, 5], [5, -2]])):
         ldl.factor(np.array(values), np.array([1.0, -2.0]))
         np.testing.assert_allclose(solution(ldl, [1, 2]), np.linalg.solve(dense, [1, 2]))
@@ -99,7 +100,7 @@ def test_arguments_that_do_not_fit_are_refused():
         SparseLdl(2, [2], [0], [1, 1], [False, False])
     with pytest.raises(ValueError, match="one entry for each"):
         SparseLdl(2, [1], [0], [1], [False, False])
-    ldl = SparseLdl(2, [1], [0], [1, 1], [False, False])
+    ldl = SparseLdl(2, [1], [0], np.ones(2), np.zeros(2, bool))
     with pytest.raises(ValueError, match="pattern"):
         ldl.factor(np.ones(2), np.ones(2))
     with pytest.raises(ValueError, match="length 3"):
