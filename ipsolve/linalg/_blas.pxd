@@ -1,3 +1,5 @@
+cdef double[::1] aligned_zeros(Py_ssize_t size)
+
 # The routines that the kernels call, with the arguments of the reference BLAS and LAPACK.
 
 cdef double (*ddot)(int*, double*, int*, double*, int*) noexcept nogil

@@ -12,6 +12,7 @@ from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 
+import numpy as np
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 from libc.string cimport memcpy
 
@@ -41,6 +42,12 @@ def _wrappers(library):
         finally:
             sys.modules.pop(name, None)  # A later import of scipy.linalg would otherwise lack the attribute.
     return import_module(f"scipy.linalg.{library}")
+
+
+cdef double[::1] aligned_zeros(Py_ssize_t size):
+    """Room for the operands of a product. It begins at a cache line, which holds eight numbers."""
+    cdef double[::1] room = np.zeros(size + 8)
+    return room[(-<size_t>&room[0] // sizeof(double)) % 8 :][:size]
 
 
 cdef bind(void* pointer, str routine, str library="blas"):

@@ -10,7 +10,7 @@ from libc.float cimport DBL_EPSILON, FLT_EPSILON
 from libc.math cimport fabs, isfinite
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memset
-from ipsolve.linalg._blas cimport dgemm
+from ipsolve.linalg._blas cimport aligned_zeros, dgemm
 
 from ipsolve.linalg._layout cimport Layout, Panel, Update
 from ipsolve.linalg._team cimport bands_for, parts_for, share
@@ -421,12 +421,6 @@ cdef class Worker:
             pivot = self.factor.d[first + j] = self.factor.settled(nodes[j], pivot, terms[j])
             corner[0] = 1 / pivot
             finish_column(m - j - 1, j, a + j + 1, lda, w, corner[0], corner + 1)
-
-
-cdef double[::1] aligned_zeros(Py_ssize_t size):
-    """They begin at a cache line."""
-    cdef double[::1] room = np.zeros(size + OVERRUN)
-    return room[(-<size_t>&room[0] // sizeof(double)) % OVERRUN :]
 
 
 cdef inline void multiply(

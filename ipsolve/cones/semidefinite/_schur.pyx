@@ -5,6 +5,7 @@ import numpy as np
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
+from ipsolve.linalg._blas cimport aligned_zeros
 from ipsolve.linalg._cholesky cimport multiply, sum_rows
 
 
@@ -102,8 +103,8 @@ cdef class Assembler:
         self.batch_starts, self.batch_blocks, self.batch_terms = plan.batch_starts, plan.batch_blocks, plan.batch_terms
         self.terms_at_once, self.by_gemm = plan.terms_at_once, plan.by_gemm.view(np.uint8)
         cdef Py_ssize_t positions = plan.used.max(), matrices = np.diff(plan.matrix_starts).max()
-        self.room = np.zeros(LANES * (1 + positions + matrices) + plan.work_size)
-        self.entries = &self.room[(-<size_t>&self.room[0]) % 64 // sizeof(double)]  # at a cache line
+        self.room = aligned_zeros(LANES * (positions + matrices) + plan.work_size)
+        self.entries = &self.room[0]
         self.sums = self.entries + LANES * positions
         self.work = self.sums + LANES * matrices
 

@@ -11,6 +11,7 @@ from libc.string cimport memcpy, memset
 
 from ipsolve.cones.semidefinite._lanczos cimport Pencil
 from ipsolve.cones.semidefinite._products cimport add_symmetric_part, column_share
+from ipsolve.linalg._blas cimport aligned_zeros
 from ipsolve.linalg._cholesky cimport invert, multiply, polled_cholesky, solve_factor, sum_rows
 
 cdef enum:
@@ -44,7 +45,7 @@ cdef class SparseSlack(Pencil):
         self.column_values, self.row_values = np.empty(columns.nnz + 1), np.empty(columns.nnz + 1)
         self.tail_factor, self.tail_inverse = np.zeros((self.tail, self.tail)), np.empty((self.tail, self.tail))
         self.ld = (n + 7) // 16 * 16 + 8  # an odd number of cache lines, so that rows do not evict each other
-        self.products, self.halfway = _aligned(n, self.ld), _aligned(self.tail, self.ld)
+        self.products, self.halfway = np.split(np.reshape(aligned_zeros((n + self.tail) * self.ld), (-1, self.ld)), [n])
 
     def factor(self, const double[::1] s, poll):
         """Whether the block is positive definite."""
@@ -189,10 +190,3 @@ cdef class SparseSlack(Pencil):
         for i in range(self.head):
             out[i] /= sqrt(self.pivots[i])
         solve_factor(&self.tail_factor[0, 0], self.tail, self.tail, out + self.head, True)
-
-
-def _aligned(rows, columns):
-    """An empty matrix that begins at a cache line."""
-    room = np.empty(rows * columns + 8)
-    skip = -room.ctypes.data % 64 // 8
-    return room[skip : skip + rows * columns].reshape(rows, columns)
