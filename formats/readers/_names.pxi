@@ -76,18 +76,12 @@ cdef class Names:
         return 0
 
     cdef int rehash(self) except -1:
-        cdef Records larger = empty_slots(2 * self.slots.count)
-        cdef Slot* old = <Slot*>self.slots.data
-        cdef Slot* new = <Slot*>larger.data
-        cdef size_t mask = larger.count - 1, k
-        cdef Py_ssize_t used
-        for used in range(self.slots.count):
-            if old[used].number >= 0:
-                k = old[used].hash & mask
-                while new[k].number >= 0:
-                    k = (k + 1) & mask
-                new[k] = old[used]
-        self.slots = larger
+        cdef Records smaller = self.slots
+        cdef Slot slot
+        self.slots = empty_slots(2 * smaller.count)
+        for slot in (<Slot*>smaller.data)[:smaller.count]:
+            if slot.number >= 0:
+                self.slot_of(Word(NULL, -1), slot.hash)[0] = slot  # No name has this size, so the slot is an empty one.
         return 0
 
     cdef bytes lines(self):

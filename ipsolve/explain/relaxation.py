@@ -3,16 +3,15 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-import scipy.sparse as sp
 
-from ipsolve.base.arrays import Sparse, runs
+from ipsolve.base.arrays import runs
 from ipsolve.base.status import Status
 from ipsolve.explain.subproblems import Subproblems
 from ipsolve.explain.subsets import Subsets
 from ipsolve.problem import Problem
 from ipsolve.problem.constraints import MatrixBlocks
 from ipsolve.problem.quadratic_forms import QuadraticForms
-from ipsolve.reformulate.extension import with_entries, with_matrix
+from ipsolve.reformulate.extension import with_entries, with_rows, with_variables
 from ipsolve.result.explanation import Change, Relaxation
 
 NEGLIGIBLE_FRACTION = 1e-7  # of the total: an interior solution leaves such traces on every limit
@@ -31,12 +30,12 @@ def least_relaxation(problem: Problem, subproblems: Subproblems) -> Relaxation |
     cones, blocks = problem.row_cones, problem.matrix_inequalities
 
     # Bounds become rows, and each limit gets a variable that makes up for its miss.
-    bounds = sp.eye_array(n, format="csr")[np.concatenate((lows, highs))]
-    rows = np.concatenate((row_lows, row_highs, m + np.arange(bounds.shape[0]), cones.members[cones.starts[:-1]]))
+    bounded = np.concatenate((lows, highs))
+    new, ones = np.arange(len(bounded)), np.ones(len(bounded))
+    rows = np.concatenate((row_lows, row_highs, m + new, cones.members[cones.starts[:-1]]))
     signs = np.repeat([1.0, -1.0, 1.0, -1.0, 1.0], [len(row_lows), len(row_highs), len(lows), len(highs), len(cones)])
-    misses = Sparse((signs, (rows, np.arange(len(rows)))), shape=(m + bounds.shape[0], len(rows) + len(blocks)))
-    elastic = with_matrix(subsets.problem, sp.hstack([sp.vstack([problem.A, bounds]), misses], "csc"))
-    elastic.c[n:], elastic.lower[n:] = 1.0, 0.0
+    elastic = with_rows(subsets.problem, (new, bounded, ones), -np.inf * ones, np.inf)
+    elastic = with_variables(elastic, (np.arange(len(rows)), rows, signs), np.ones(len(rows) + len(blocks)), 0.0)
     elastic.lower[lows], elastic.upper[highs] = -np.inf, np.inf
     elastic.row_lower[m : m + len(lows)], elastic.row_upper[m + len(lows) :] = problem.lower[lows], problem.upper[highs]
     elastic = elastic.changed(matrix_inequalities=_with_identities(blocks, n + len(rows)))
