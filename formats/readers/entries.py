@@ -28,8 +28,6 @@ def grouped(*indices: NDArray) -> tuple[Positions, Positions]:
 
 def summed(indices: tuple[NDArray, ...], values: Vector) -> tuple[NDArray, ...]:
     """The indices and then the values, sorted, with repeated entries added up and zeros left out."""
-    if not len(values):
-        return (*(np.empty(0, np.int32) for _ in indices), np.empty(0))
     order, starts = grouped(*indices)
     sums = np.add.reduceat(values[order], starts)
     kept = order[starts[sums != 0]]

@@ -97,10 +97,9 @@ cdef class SparseVector:
 
     cdef double* values
     cdef int* indices
-    cdef int count, size
+    cdef int count
 
     def __cinit__(self, int size):
-        self.size = size
         self.values = <double*> zeroed(size + 1, sizeof(double))
         self.indices = <int*> zeroed(size + 1, sizeof(int))
 

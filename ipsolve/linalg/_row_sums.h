@@ -1,7 +1,6 @@
 /* A weighted sum of the rows of a matrix, held in registers. In C because it is compiled once for each
    vector width, and the loader picks the widest that the processor has. */
-#ifndef IPSOLVE_ROW_SUMS_H
-#define IPSOLVE_ROW_SUMS_H
+#pragma once
 
 #include <stddef.h>
 #include <stdlib.h>
@@ -44,5 +43,3 @@ FOR_EACH_VECTOR_WIDTH static inline void row_sum(
     SUM_COLUMNS(2)
     SUM_COLUMNS(1)
 }
-
-#endif

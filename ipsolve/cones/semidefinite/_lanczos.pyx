@@ -77,7 +77,7 @@ cdef double least_ritz_value(
     `error` becomes the residual of its Ritz pair: beside[size − 1] times the eigenvector's last entry.
     """
     cdef int k, attempt
-    cdef double pivot, slope, ratio, total, step, last_slope = -1
+    cdef double pivot, ratio, total, step, slope = -1
     if size == 1:
         error[0] = beside[0]
         return diagonal[0]
@@ -89,9 +89,8 @@ cdef double least_ritz_value(
             ratio = beside[k - 1] / pivot
             pivot, slope = diagonal[k] - below - beside[k - 1] * ratio, ratio * ratio * slope - 1
         step = -1 / (total + slope / pivot)
-        last_slope = slope
         if not step > 1e-8 * fabs(below):
             break
         below += step
-    error[0] = beside[size - 1] / sqrt(-last_slope)
+    error[0] = beside[size - 1] / sqrt(-slope)
     return below

@@ -34,8 +34,7 @@ class ClassicProblem:
         self.objective_scale, self._projected_origin = standard.objective_scale, standard.projected_origin[:n]
 
         # Each scalar inequality is a bound: those on rows have passed to slack variables.
-        self._bound_count = self.form.scalar_count
-        bounds = slice(self._bound_count)
+        bounds = slice(self.form.scalar_count)
         columns, signs, h = cone_map.picked[bounds], cone_map.signs[bounds], standard.h[bounds]
         self.lower, self.upper = np.full(n, -np.inf), np.full(n, np.inf)
         self.lower[columns[signs > 0]], self.upper[columns[signs < 0]] = -h[signs > 0], h[signs < 0]
@@ -44,7 +43,7 @@ class ClassicProblem:
     def size(self) -> float:
         """How far from its bounds the data suggests that a solution lies."""
         form = self.form
-        in_cones = form.position(self._projected_origin).s[: form.barrier.size - self._bound_count]
+        in_cones = form.position(self._projected_origin).s[: form.barrier.size - form.scalar_count]
         return float(np.abs(np.append(form.d - form.E @ self._projected_origin, in_cones)).max(initial=1.0))
 
     @cached_property
