@@ -3,7 +3,6 @@ from collections.abc import Callable
 from ipsolve.base.arrays import Indices, Matrix, Vector
 
 class Tableau:
-    steps: int
     pivots: int
     def __init__(
         self,

@@ -8,10 +8,7 @@ from ipsolve.base.arrays import Indices, Vector
 def storage(scalars: int, first: Indices, heights: Indices) -> tuple[float, float]: ...
 
 class Layout:
-    size: int
-    scalars: int
     panel_count: int
-    branch_count: int
     root_values: int
     root_work: float
     work: float

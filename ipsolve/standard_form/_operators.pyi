@@ -14,9 +14,6 @@ class SaddleMatrix:
 class ConeMap:
     picked: Indices
     signs: Vector
-    rows: NDArray[intp]
-    unknowns: Indices
-    values: Vector
     listed: Indices
     def __init__(
         self,

@@ -2,6 +2,4 @@ from ipsolve.base.arrays import Indices, Vector
 
 class Terms:
     term_starts: Indices
-    indices: Indices
-    values: Vector
     def __init__(self, largest_order: int, starts: Indices, i: Indices, j: Indices, entries: Vector) -> None: ...
