@@ -154,3 +154,13 @@ def test_splitting_crosses_between_two_minima_that_nearly_tie():
     moments = {k - 1 if k else None: np.fliplr(np.eye(3, k=2 - k)) for k in range(5)}
     result = forced(ipsolve.Problem([1e-4, -2, 0, 1], matrix_inequalities=[moments], constant=1), "admm")
     assert (result.method, result.objective) == ("admm", pytest.approx(-1e-4, abs=2e-7)) and result.iterations < 15
+
+
+def test_splitting_leaves_a_fixed_point_that_the_checker_refuses():
+    """Weakly infeasible, so that the residuals vanish at a point that is no solution."""
+    pairs = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)]
+    block = {k: unit(4, *pair) for k, pair in enumerate(pairs)} | {6: np.diag([0.0, 0, 0, 1])}
+    block[None] = np.diag([0.0, 0, -1, 0])
+    block[2], block[4] = block[2] + np.diag([0, -2, 0, 0]), block[4] + np.diag([0, 0, -2, 0])
+    result = forced(ipsolve.Problem(np.zeros(7), matrix_inequalities=[block]), "admm")
+    assert result.status == "primal_infeasible" and 0 < sum(row["method"] == "admm" for row in result.log) < 20

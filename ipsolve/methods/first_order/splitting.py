@@ -21,6 +21,7 @@ from ipsolve.linalg.ldl import SparseLdl
 from ipsolve.methods.first_order.anderson import Anderson
 from ipsolve.methods.records import record
 from ipsolve.methods.run import Run
+from ipsolve.problem.noise import NOISE
 from ipsolve.standard_form import Iterate, StandardForm
 from ipsolve.standard_form.residuals import Residuals
 
@@ -108,8 +109,8 @@ def solve(form: StandardForm, run: Run, iterations: float) -> Status:
         if run.out_of_iterations(math.inf):
             return Status.ITERATION_LIMIT
         least_error = min(residuals.error, least_error)  # The last point may be an extrapolation that went wrong.
-        if not least_error <= LAG * run.options.tol ** (number / iterations):
-            break
+        if not NOISE < least_error <= LAG * run.options.tol ** (number / iterations):
+            break  # An error that is only rounding cannot fall, and the checker has refused that point.
         imbalances.append(method.imbalance(point, earlier or point, residuals))
         earlier = point
         if len(imbalances) > number // SETTLING and abs(change := float(np.mean(imbalances))) > math.log(2):
