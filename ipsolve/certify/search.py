@@ -9,6 +9,7 @@ from ipsolve.base.status import Status
 from ipsolve.certify.findings import Findings
 from ipsolve.certify.linear import LinearSearch
 from ipsolve.checker import assess
+from ipsolve.checker.certificate import has_empty_interval
 from ipsolve.checker.exact.decimals import Decimals, Unprovable
 from ipsolve.driver.core import numerical_setting, unless_cut_short
 from ipsolve.problem.point import Point
@@ -42,6 +43,9 @@ def certified(result: Result, budget: Budget) -> Result:
 def _search(result: Result, findings: Findings, budget: Budget) -> None:
     problem, point = result.problem, result.point
     decimals = Decimals(problem, budget)
+    if has_empty_interval(problem):
+        findings.refuted, findings.certificate = Status.PRIMAL_INFEASIBLE, Point.zero(problem)
+        return
     if problem.is_linear:
         linear = LinearSearch(problem, decimals, findings, budget)
         if point is not None:

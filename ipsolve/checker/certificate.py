@@ -91,6 +91,12 @@ def plain_contradictions(problem: Problem) -> tuple[Mask, Mask]:
     return rows, _crossed(problem.lower, problem.upper)
 
 
+def has_empty_interval(problem: Problem) -> bool:
+    """Whether some limits cross, however slightly, or ask for an infinite value."""
+    lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
+    return bool(((lower > upper) | (lower == np.inf) | (upper == -np.inf)).any())
+
+
 def _crossed(lower: Vector, upper: Vector) -> Mask:
     return (
         (lower > upper + ROUNDING * np.abs(np.where(np.isfinite(upper), upper, 0.0)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ipsolve.base.budget import NO_DEADLINE, Budget
 from ipsolve.base.status import Status
-from ipsolve.checker.certificate import plain_contradictions
+from ipsolve.checker.certificate import has_empty_interval, plain_contradictions
 from ipsolve.cones.registry import NATIVE_KINDS
 from ipsolve.driver.memory import Memory
 from ipsolve.methods.run import Run
@@ -63,7 +63,7 @@ def reformulated(problem: Problem, budget: Budget = NO_DEADLINE) -> Chain:
 
 def _uncross(problem: Problem) -> Decided | Denoising | None:
     """Bounds that cross decide the problem, unless they cross only by rounding."""
-    if (problem.upper - problem.lower >= 0).all() and (problem.row_upper - problem.row_lower >= 0).all():
+    if not has_empty_interval(problem):
         return None
     if any(map(np.any, plain_contradictions(problem))):
         return Decided(Status.PRIMAL_INFEASIBLE, Point.zero(problem))

@@ -14,6 +14,7 @@ from ipsolve.base.errors import NumericalTrouble, OptionError, TimeUp
 from ipsolve.base.options import ALMOST_TOLERANCE, CHECK_MARGIN, Record
 from ipsolve.base.status import Status
 from ipsolve.checker import assess, check
+from ipsolve.checker.certificate import has_empty_interval
 from ipsolve.checker.exact.decimals import Unprovable
 from ipsolve.driver.diagnosis import suspicion
 from ipsolve.precision.blocks import Longs, filled
@@ -89,7 +90,7 @@ class _Run:
 
     def status(self, bits: int) -> Status:
         problem = self.problem
-        if (problem.lower > problem.upper).any() or (problem.row_lower > problem.row_upper).any():
+        if has_empty_interval(problem):
             self.certificate = Point.zero(problem)
             return Status.PRIMAL_INFEASIBLE
         self.model = Model(problem, bits, self.budget)

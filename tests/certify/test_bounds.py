@@ -132,3 +132,14 @@ def test_a_projection_spares_a_small_eigenvalue():
     z = projected(form, np.zeros(2), np.array([1 - 1e-6, 0, 0, 1e-6]), NO_DEADLINE)
     assert np.allclose(form.G.T.times(z, 2), form.c, rtol=0, atol=1e-15)
     assert np.linalg.eigvalsh(z.reshape(2, 2))[0] > 9e-7
+
+
+@pytest.mark.parametrize("options", [{"certify": True}, {"precision": 128}])
+@pytest.mark.parametrize("P", [None, [[1.0]]])
+@pytest.mark.parametrize(
+    "limit", [{"lower": np.inf}, {"upper": -np.inf}, {"row_lower": 1e30}, {"row_upper": -np.inf}], ids=str
+)
+def test_no_point_reaches_an_infinite_limit(limit, P, options):
+    result = ipsolve.solve(Problem([0.0], [[1.0]], P=P, **limit), **options)
+    assert result.status == "primal_infeasible"
+    assert "precision" in options or result.proof.status == "primal_infeasible"
