@@ -21,6 +21,7 @@ class Prepared:
         self._outline = {} if outline is None else outline
         self.chain, self.problem = chain, chain.problem
         self.has_factors = False  # from the end of an earlier solve
+        self._form: StandardForm | None = None
         self._analysis: tuple[StandardForm, KktSolver] | None = None
         self._inherited: tuple[StandardForm, KktSolver] | None = None
         if earlier is not None:
@@ -29,10 +30,15 @@ class Prepared:
                 self._inherited = earlier._analysis
             earlier.release()
 
+    def form(self, budget: Budget, equilibration: Equilibration) -> StandardForm:
+        if self._form is None:
+            self._form = to_standard_form(self.problem, budget, equilibration)
+        return self._form
+
     def analysis(self, budget: Budget, equilibration: Equilibration, kkt: str) -> tuple[StandardForm, KktSolver]:
         if self._analysis is None:
             if self._inherited is None:
-                form = to_standard_form(self.problem, budget, equilibration)
+                form = self.form(budget, equilibration)
                 self._analysis = form, kkt_solver(form, budget, kkt)
             else:
                 self._analysis, self._inherited = self._updated(*self._inherited, budget, equilibration), None
@@ -41,7 +47,7 @@ class Prepared:
 
     def release(self) -> None:
         """Free the form and its factors, before others are built."""
-        self._analysis = self._inherited = None
+        self._form = self._analysis = self._inherited = None
 
     def _updated(
         self, form: StandardForm, kkt: KktSolver, budget: Budget, equilibration: Equilibration
@@ -51,5 +57,5 @@ class Prepared:
         if is_same and (kept := with_vectors_of(new, form)) is not None:
             self.has_factors = kkt.has_factors
             return kept, kkt
-        form = to_standard_form(new, budget, equilibration)
+        form = self.form(budget, equilibration)
         return form, kkt if kkt.update_values(form) else kkt_solver(form, budget)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from cones.semidefinite.planted import cut_of_cycle, cycle, in_shape, max_cut, unit
 from planted import Planted
+from scipy import sparse
 
 import ipsolve
 from ipsolve.methods.first_order import low_rank
@@ -164,3 +165,14 @@ def test_splitting_leaves_a_fixed_point_that_the_checker_refuses():
     block[2], block[4] = block[2] + np.diag([0, -2, 0, 0]), block[4] + np.diag([0, 0, -2, 0])
     result = forced(ipsolve.Problem(np.zeros(7), matrix_inequalities=[block]), "admm")
     assert result.status == "primal_infeasible" and 0 < sum(row["method"] == "admm" for row in result.log) < 20
+
+
+def test_splitting_that_wins_early_needs_no_analysis():
+    """The nearest correlation matrix to one with 2 off its diagonal is the matrix of ones."""
+    order = 60
+    pairs = np.column_stack(np.triu_indices(order, 1))
+    block = {None: np.eye(order)} | {k: 2 * unit(order, *pair) for k, pair in enumerate(pairs)}
+    problem = ipsolve.Problem(np.full(len(pairs), -2.0), P=sparse.eye(len(pairs)), matrix_inequalities=[block])
+    result = ipsolve.solve(problem)
+    assert (result.status, result.method) == ("optimal", "admm") and "factor" not in result.outline
+    assert result.x == pytest.approx(1.0, abs=1e-5)

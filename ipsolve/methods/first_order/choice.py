@@ -1,6 +1,7 @@
 """Whether a first-order method is worth a try before the direct one, and for how long."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -41,16 +42,29 @@ def try_low_rank(run: Run, is_forced: bool) -> Status:
         return Status.STALLED
 
 
-def try_splitting(form: StandardForm, kkt: KktSolver, run: Run, is_forced: bool) -> Status:
-    schur = sum(family.schur.work for family in form.cone.families_with(Hessian.SCHUR).values())
-    direct, cost = (
-        DIRECT_ITERATIONS * (kkt.factor_cost + SECONDS_AN_OPERATION * schur),
-        splitting.seconds_an_iteration(form),
-    )
-    iterations = UNLIMITED if is_forced and cost < math.inf else SPLITTING_FRACTION * direct / cost
-    if iterations < MIN_SPLITTING_ITERATIONS or not splitting.is_sparse(form):
+def try_splitting(form: StandardForm, analysed: Callable[[], KktSolver], run: Run, is_forced: bool) -> Status:
+    """The analysis may take longer than the method, so it is put off while a bound on the factor's cost will do."""
+    if (cost := splitting.seconds_an_iteration(form)) == math.inf:
+        return Status.STALLED
+    blocks = [family.schur for family in form.cone.families_with(Hessian.SCHUR).values()]
+    assembly = SECONDS_AN_OPERATION * sum(schur.work for schur in blocks)
+    clique = math.sqrt(2 * max(np.diff(schur.packed_starts).max() for schur in blocks))  # the unknowns of one block
+
+    def allowed(factor_cost: float) -> float:
+        iterations = SPLITTING_FRACTION * DIRECT_ITERATIONS * (factor_cost + assembly) / cost
+        if iterations >= USUAL_SPLITTING_ITERATIONS:
+            return iterations
+        return GLANCE if iterations >= MIN_SPLITTING_ITERATIONS else 0
+
+    def affords(iterations: float) -> bool:
+        if is_forced:
+            return iterations <= UNLIMITED
+        least = SECONDS_AN_OPERATION * clique**3 / 3
+        return iterations <= allowed(least) or iterations <= allowed(analysed().factor_cost)
+
+    if not affords(GLANCE) or not splitting.is_sparse(form):
         return Status.STALLED
     try:
-        return splitting.solve(form, run, iterations if iterations >= USUAL_SPLITTING_ITERATIONS else GLANCE)
+        return splitting.solve(form, run, affords)
     except (ArithmeticError, np.linalg.LinAlgError):
         return Status.STALLED

@@ -10,6 +10,7 @@ That matrix is often diagonal, and changes only with ρ. Cones on y have 1/ρ in
 
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -29,7 +30,7 @@ NAME = "admm"
 STEPS = 10  # to an iteration of the log
 PROXIMITY = 1e-6  # holds u near its last value, where the matrix is singular
 MARGIN = 10.0  # Every digit costs as much as the first, so the checker's bound is met with this to spare and no more.
-LAG = 30.0
+LAG = 30.0  # the error from which a steady fall is reckoned, to allow for a slow start
 SETTLING = 5  # ρ is kept for one in this many of the iterations so far.
 PROJECTION_SECONDS = (2e-10, 8e-8, 0.0, 1e-4)  # of a step, as a polynomial in a block's order
 MAX_PRODUCTS = 2e7  # in B'B
@@ -89,8 +90,8 @@ class Splitting:
         return sum(float(np.log(sizes[1] / sizes[0])) / 2 for sizes in (shares, distances) if min(sizes) > 0)
 
 
-def solve(form: StandardForm, run: Run, iterations: float) -> Status:
-    """Give up as soon as the error lags behind a steady fall to the tolerance within these iterations."""
+def solve(form: StandardForm, run: Run, affords: Callable[[float], bool]) -> Status:
+    """Give up as soon as a steady fall of the error to the tolerance would take more iterations than it affords."""
     method, anderson, aim = Splitting(form, run), Anderson(form.cone.size), run.options.tol
     v, imbalances, least_error = np.zeros(form.cone.size), [], math.inf
     earlier: Iterate | None = None
@@ -109,7 +110,7 @@ def solve(form: StandardForm, run: Run, iterations: float) -> Status:
         if run.out_of_iterations(math.inf):
             return Status.ITERATION_LIMIT
         least_error = min(residuals.error, least_error)  # The last point may be an extrapolation that went wrong.
-        if not NOISE < least_error <= LAG * run.options.tol ** (number / iterations):
+        if not NOISE < least_error < LAG or not affords(number * math.log(run.options.tol, least_error / LAG)):
             break  # An error that is only rounding cannot fall, and the checker has refused that point.
         imbalances.append(method.imbalance(point, earlier or point, residuals))
         earlier = point

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ipsolve.base.status import Status
+from ipsolve.kkt.base import KktSolver
 from ipsolve.methods.method import Method
 from ipsolve.methods.predictor_corrector.infeasible import InfeasibleMethod
 from ipsolve.methods.predictor_corrector.loop import PathFollower
@@ -45,8 +46,12 @@ def _auto(prepared: Prepared, run: Run, parameters: Parameters) -> Status:
     if _wants_first_order("admm", prepared.problem, run, parameters):
         from ipsolve.methods.first_order.choice import try_splitting
 
-        form, kkt = prepared.analysis(run.budget, parameters.equilibration, parameters.kkt)
-        if (status := try_splitting(form, kkt, run, parameters.first_order != "auto")) is not Status.STALLED:
+        def analysed() -> KktSolver:
+            return prepared.analysis(run.budget, parameters.equilibration, parameters.kkt)[1]
+
+        is_forced = parameters.first_order != "auto"
+        status = try_splitting(prepared.form(run.budget, parameters.equilibration), analysed, run, is_forced)
+        if status is not Status.STALLED:
             return status
     return _solve((InfeasibleMethod, SelfDualMethod), prepared, run, parameters)
 
