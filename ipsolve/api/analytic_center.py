@@ -11,6 +11,7 @@ from ipsolve.base.arrays import Matrix, Vector
 from ipsolve.base.errors import InputError, NumericalTrouble
 from ipsolve.base.options import Options
 from ipsolve.base.status import Status
+from ipsolve.checker.certificate import has_empty_interval
 from ipsolve.driver.prepare import reformulated
 from ipsolve.methods.classic.conic import phase_one
 from ipsolve.methods.classic.conic.big_m import BigMProblem, Shortfall
@@ -77,6 +78,8 @@ def _converged(step: PathStep, count: int, tol: float) -> tuple[PathStep, int]:
 
 class _Centring:
     def __init__(self, problem: Problem) -> None:
+        if has_empty_interval(problem):
+            raise InputError("no point lies between some pair of limits, so there is no analytic centre")
         self.problem = problem.changed(c=0 * problem.c, P=Problem(problem.c).P, maximize=False)
         require_convex(self.problem)
         self.chain = reformulated(self.problem)

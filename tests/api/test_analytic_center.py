@@ -62,6 +62,9 @@ def test_the_ellipsoid_is_inside_and_its_enlargement_covers():
         (Problem([0, 0], [[1, 1]], row_upper=0, lower=0), "no point"),
         (Problem([0, 0], [[1, 1]], row_upper=-1, lower=0), "no point"),
         (Problem([0, 0], [[1, 1], [1, 1]], [1, 2], [1, 2], lower=0), "no point"),
+        (Problem([0, 0], lower=[np.inf, 0], upper=[np.inf, 1]), "no point"),
+        (Problem([0, 0], lower=0, upper=[-np.inf, 1]), "no point"),
+        (Problem([0, 0], [[1, 1]], row_lower=1e30, lower=0, upper=1), "no point"),
     ],
 )
 def test_sets_without_a_centre(problem, words):
