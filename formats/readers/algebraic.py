@@ -103,5 +103,5 @@ def _check_sides(what: str, lower: Vector, upper: Vector, names: Any, places: ND
     crossed = lower > upper
     if crossed.any():
         first = crossed.argmax()
-        bounds = f"the lower bound {lower[first]:g} above its upper bound {upper[first]:g}"
-        oddities.note_all(places[crossed], f"{what} {quoted(names[first])} has {bounds}, so the problem is infeasible")
+        fault = f"{what} {quoted(names[first])} has the lower bound {lower[first]} above its upper bound {upper[first]}"
+        oddities.note_all(places[crossed], f"{fault}, so the problem is infeasible as written")

@@ -231,3 +231,8 @@ def test_a_right_side_may_open_a_line(rows, read):
 def test_a_formula_that_is_a_legal_name_is_pointed_out(row, name, read):
     warnings = read("lp", f"max z|st| {row} <= 4|end").warnings
     assert [warning.split(" is read as")[0] for warning in warnings] == ([f"model.lp:3: {name!r}"] if name else [])
+
+
+def test_bounds_that_cross_by_rounding_are_shown_in_full(read):
+    (warning,) = read("lp", "min x|st| c: x >= 0|bounds| 0.30000000000000004 <= x <= 0.3|end").warnings
+    assert "lower bound 0.30000000000000004 above its upper bound 0.3," in warning
