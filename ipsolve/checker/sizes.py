@@ -19,7 +19,8 @@ from ipsolve.problem.noise import FAINT, is_faint
 
 NEAR = 1e-3  # A limit is in play once the terms under it are this fraction of it.
 CANCELLED = 1e-2  # of the objective's terms: what an objective that cancels to zero counts as
-CUT_OFF = 1e-3  # the size of an empty row, or a part without ties to the ordinary limits: its own are noise below 1e-12
+# The size of an empty row, or a part without ties to the ordinary limits. Its own are noise below 1e-12, but not at it.
+CUT_OFF = 0.999e-3
 
 
 class Side(NamedTuple):

@@ -43,6 +43,17 @@ def test_a_certificate_is_found_in_any_units(kind, status, cones, seed, way, dig
     assert ipsolve.solve(Units(problem, way, digits, np.random.default_rng(seed)).problem).status == status
 
 
+@pytest.mark.parametrize(("kind", "status"), [("infeasible", "primal_infeasible"), ("unbounded", "dual_infeasible")])
+@pytest.mark.parametrize("seed", [71, 116])
+def test_a_certificate_is_found_among_blocks_in_different_units(kind, status, seed):
+    problem = getattr(Planted(seed, ("psd",)), kind)()
+    assert ipsolve.solve(Units(problem, "variables", 6, np.random.default_rng(seed)).problem).status == status
+
+
+def test_a_cost_at_the_edge_of_noise_is_a_cost():
+    assert ipsolve.solve(Problem([1, -1e-12], [[1, 0]], [1], lower=0)).status == "dual_infeasible"
+
+
 @each_family
 @given(**changes, spoil=st.sampled_from([0, 1e-8, 1e-6, 1e-4, 1e-2]))
 def test_the_checker_finds_the_same_error_in_any_units(cones, quadratic, seed, way, digits, spoil):

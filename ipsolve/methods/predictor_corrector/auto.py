@@ -76,6 +76,8 @@ def _solve(methods: tuple[type[PathFollower], ...], prepared: Prepared, run: Run
         status = search([claim for claim in CLAIMS if claim is not suspected_claim], prepared.chain, run, parameters)
         if status is Status.STALLED and rescaled is not prepared.chain:
             status = search(CLAIMS, rescaled, run, parameters)
+        if status is Status.STALLED and prepared.problem.has_matrices and parameters.rescalings:
+            status = _in_units_of_data(methods, prepared.chain, run, parameters)
     return status
 
 
@@ -103,6 +105,19 @@ def _in_better_units(
             break
         point, sizes = rescaling.postsolve(found, Status.OPTIMAL), rescaling.sizes
     return status
+
+
+def _in_units_of_data(
+    methods: tuple[type[PathFollower], ...], chain: Chain, run: Run, parameters: Parameters
+) -> Status:
+    """Equilibration gives a block no factor of its own, and where there is no solution no iterate suggests one."""
+    from ipsolve.reformulate.rescaling import Rescaling
+
+    rescaling = Rescaling(chain.problem, Point.zero(chain.problem))
+    if np.ptp(np.log10(rescaling.sizes)) < 2 * NEW_UNITS:
+        return Status.STALLED
+    run.use(rescaled := replace(chain, transforms=(*chain.transforms, rescaling)))
+    return _solve(methods, Prepared(rescaled), run, replace(parameters, rescalings=0))
 
 
 def _in_turn(
