@@ -93,16 +93,15 @@ def plain_contradictions(problem: Problem) -> tuple[Mask, Mask]:
 
 def has_empty_interval(problem: Problem) -> bool:
     """Whether some limits cross, however slightly, or ask for an infinite value."""
-    lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
-    return bool(((lower > upper) | (lower == np.inf) | (upper == -np.inf)).any())
+    return bool(_empty(problem.lower, problem.upper).any() or _empty(problem.row_lower, problem.row_upper).any())
+
+
+def _empty(lower: Vector, upper: Vector) -> Mask:
+    return (lower > upper) | (lower == np.inf) | (upper == -np.inf)
 
 
 def _crossed(lower: Vector, upper: Vector) -> Mask:
-    return (
-        (lower > upper + ROUNDING * np.abs(np.where(np.isfinite(upper), upper, 0.0)))
-        | (lower == np.inf)
-        | (upper == -np.inf)
-    )
+    return _empty(lower, upper + ROUNDING * np.abs(np.where(np.isfinite(upper), upper, 0.0)))
 
 
 def _prices(space: "Space", vector: Vector) -> Vector:

@@ -13,7 +13,7 @@ from ipsolve.base.errors import TooLarge
 
 # Asking the system takes longer than a small solve, and a process that has loaded SciPy can spare this much.
 ALWAYS_AVAILABLE = 32 * 2**20
-LARGEST_KEPT_BLOCK = 31 * 2**20  # It learns nothing from one of 32 MB.
+LARGEST_KEPT_BLOCK = 31 * 2**20  # The GNU C library learns nothing from a block of 32 MB or more.
 WORTH_MAKING_ROOM = 4 * 2**20  # Filling this much takes longer than handing memory back.
 
 
